@@ -1,0 +1,80 @@
+"""Conversion of entered units to the one that FieldOps stores for each quantity."""
+
+import unicodedata
+from typing import Any, TypeVar
+
+from fieldops.errors import InputError
+
+KPA_PER_M_WATER = 9.80665
+SECONDS_PER_DAY = 86_400
+LITRES_PER_US_GALLON = 3.785411784
+
+Amount = TypeVar("Amount", bound=Any)
+
+# Per quantity, the factor from each unit to the stored unit, which comes first.
+FACTORS: dict[str, dict[str, float]] = {
+    "pressure": {
+        "kPa": 1, "cbar": 1, "Pa": 0.001, "hPa": 0.1, "mbar": 0.1, "bar": 100, "MPa": 1000,
+        "psi": 6.894757293, "kg/cm2": 98.0665, "atm": 101.325, "mmHg": 0.133322387, "inHg": 3.386389,
+        "m": KPA_PER_M_WATER, "cm": KPA_PER_M_WATER / 100, "ft": KPA_PER_M_WATER * 0.3048,
+    },
+    "depth": {"mm": 1, "cm": 10, "m": 1000, "in": 25.4},
+    "volume": {"L": 1, "mL": 0.001, "m3": 1000, "gal": LITRES_PER_US_GALLON},
+    "flow": {
+        "L/h": 1, "L/min": 60, "L/s": 3600, "mL/min": 0.06, "m3/h": 1000, "m3/s": 3_600_000,
+        "gph": LITRES_PER_US_GALLON, "gpm": 60 * LITRES_PER_US_GALLON,
+    },
+    "duration": {"min": 1, "s": 1 / 60, "h": 60},
+    "speed": {
+        "m/s": 1, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600,
+        "km/day": 1000 / SECONDS_PER_DAY, "mi/day": 1609.344 / SECONDS_PER_DAY,
+    },
+    # A day's total; W/m2 is the mean over 24 hours.
+    "radiation": {
+        "MJ/m2": 1, "kJ/m2": 0.001, "J/cm2": 0.01, "kWh/m2": 3.6, "Wh/m2": 0.0036,
+        "W/m2": SECONDS_PER_DAY / 1e6, "langley": 0.04184,
+    },
+    "percent": {"%": 1, "ratio": 100},
+    "temperature": {"C": 1, "F": 5 / 9, "K": 1},
+}  # fmt: skip
+ZERO_POINTS = {("temperature", "F"): 32.0, ("temperature", "K"): 273.15}
+
+SPELLINGS = {
+    "cbar": "cb centibar centibars", "mbar": "mb millibar", "bar": "bars", "kg/cm2": "kgf/cm2",
+    "m": "mh2o mca metre metres meter meters", "cm": "cmh2o", "ft": "feet", "in": "inch inches",
+    "L": "litre litres liter liters litros", "mL": "cc cm3", "gal": "gallon gallons",
+    "L/h": "lph l/hr", "L/min": "lpm", "L/s": "lps", "m3/h": "m3/hr", "gph": "gal/h", "gpm": "gal/min",
+    "min": "mins minute minutes minutos", "s": "sec secs second seconds seg segundos",
+    "h": "hr hrs hour hours horas", "m/s": "ms ms-1 mps", "km/h": "kmh kph km/hr", "kn": "kt knots",
+    "km/day": "km/d", "mi/day": "mi/d miles/day", "MJ/m2": "mj", "langley": "ly langleys",
+    "%": "percent pct", "ratio": "fraction m3/m3",
+    "C": "degc cel celsius", "F": "degf fahrenheit", "K": "kelvin",
+}  # fmt: skip
+
+
+def _plain(unit: str) -> str:
+    bare = unit.replace("°", "").replace("º", "").replace("^", "")
+    return "".join(unicodedata.normalize("NFKC", bare).lower().split())
+
+
+_NAMES = {
+    quantity: {plain: name for name in factors for plain in (_plain(name), *SPELLINGS.get(name, "").split())}
+    for quantity, factors in FACTORS.items()
+}
+
+
+def stored_unit(quantity: str) -> str:
+    return next(iter(FACTORS[quantity]))
+
+
+def find_unit(unit: str, quantity: str) -> str | None:
+    """The standard spelling of `unit`, or None if it is no unit of `quantity`."""
+    return _NAMES[quantity].get(_plain(unit))
+
+
+def convert(amount: Amount, unit: str, quantity: str) -> Amount:
+    """A number or array in `unit`, expressed in the stored unit of `quantity`."""
+    name = find_unit(unit, quantity)
+    if name is None:
+        raise InputError(f'"{unit}" is not a unit of {quantity}. Use one of: {", ".join(FACTORS[quantity])}.')
+    return (amount - ZERO_POINTS.get((quantity, name), 0.0)) * FACTORS[quantity][name]

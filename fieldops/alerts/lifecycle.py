@@ -1,0 +1,67 @@
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.utils import timezone
+
+from fieldops.alerts.models import Alert, Severity
+from fieldops.errors import InputError
+from fieldops.farms.access import granted_to, require
+from fieldops.farms.models import Farm, User
+from fieldops.farms.roles import Can
+
+BATCH = 500
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A fault as it stands now. `message` names its plot or device; `path` is the page that explains it."""
+
+    key: str
+    message: str
+    plot_id: int | None = None
+    path: str = ""
+    severity: Severity = Severity.WARN
+
+
+@transaction.atomic
+def sync_alerts(
+    farm: Farm, kind: str, findings: Iterable[Finding], checked: Iterable[str] | None = None
+) -> None:
+    """Open an alert for each new finding, refresh those still found, and close the rest.
+
+    With `checked`, only alerts with those keys can close: the others were not looked at.
+    """
+    found = {finding.key: finding for finding in findings}
+    closable = None if checked is None else set(checked)
+    changed, gone = [], []
+    for alert in Alert.objects.open().filter(farm=farm, kind=kind):
+        finding = found.pop(alert.key, None)
+        if finding is None:
+            if closable is None or alert.key in closable:
+                gone.append(alert.pk)
+        elif (alert.message, alert.path, alert.severity) != (finding.message, finding.path, finding.severity):
+            alert.message, alert.path, alert.severity = finding.message, finding.path, finding.severity
+            changed.append(alert)
+    for start in range(0, len(gone), BATCH):
+        Alert.objects.filter(pk__in=gone[start : start + BATCH]).update(closed_at=timezone.now())
+    Alert.objects.bulk_update(changed, ["message", "path", "severity"], batch_size=BATCH)
+    # Two workers may find one fault at once; the unique constraint keeps the first.
+    Alert.objects.bulk_create(
+        [Alert(farm=farm, kind=kind, **vars(finding)) for finding in found.values()], ignore_conflicts=True
+    )
+
+
+def acknowledge(alert: Alert, user: User) -> None:
+    require(user, alert.farm, Can.SEE_PLAN if alert.assigned_to_id == user.pk else Can.TUNE)
+    if alert.acknowledged_at is None:
+        alert.acknowledged_at, alert.acknowledged_by = timezone.now(), user
+        alert.save(update_fields=["acknowledged_at", "acknowledged_by"])
+
+
+def assign(alert: Alert, assignee: User | None, user: User) -> None:
+    require(user, alert.farm, Can.TUNE)
+    if assignee is not None and not granted_to(assignee, alert.farm):
+        raise InputError(f"{assignee} is not a member of {alert.farm}.")
+    alert.assigned_to = assignee
+    alert.save(update_fields=["assigned_to"])

@@ -1,0 +1,26 @@
+import os
+from collections.abc import Callable
+from typing import Any
+
+from celery import Celery
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fieldops.settings")
+
+app = Celery("fieldops")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()
+
+
+def sweep(every_seconds: float) -> Callable[[Callable[[], object]], Any]:
+    """Make a function a task that beat sends at a fixed interval.
+
+    A sweep finds what is due in the database, so a tick that is lost, late or doubled does no harm.
+    """
+
+    def register(function: Callable[[], object]) -> Any:
+        task = app.task(function, name=f"{function.__module__}.{function.__name__}", lazy=False)
+        # Ticks that pile up while no worker runs expire, and one fresh tick does their work.
+        app.add_periodic_task(every_seconds, task.s(), name=task.name, expires=max(every_seconds, 60))
+        return task
+
+    return register

@@ -1,0 +1,66 @@
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib.auth.decorators import login_required
+from django.contrib.auth.models import AnonymousUser
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest
+from django.http.response import HttpResponseBase
+from django.utils import timezone
+
+from fieldops.farms.models import Farm, Member, User
+from fieldops.farms.roles import GRANTS, Can, Role
+
+View = Callable[..., HttpResponseBase]
+
+
+class FarmRequest(HttpRequest):
+    user: User
+    farm: Farm
+    granted: frozenset[Can]
+
+
+def granted_to(user: User | AnonymousUser, farm: Farm) -> frozenset[Can]:
+    if not user.is_active:
+        return frozenset()
+    if user.is_superuser:
+        return frozenset(Can)
+    role = Member.objects.filter(farm=farm, user_id=user.pk).values_list("role", flat=True).first()
+    return GRANTS[Role(role)] if role else frozenset()
+
+
+def require(user: User | None, farm: Farm, can: Can) -> None:
+    """Refuse unless `user` may do `can` on `farm`. None is the site itself: a command or a sweep."""
+    if user is not None and can not in granted_to(user, farm):
+        raise PermissionDenied
+
+
+def open_farm(user: User | AnonymousUser, slug: str, can: Can) -> tuple[Farm, frozenset[Can]]:
+    """The farm and what `user` may do there. To an outsider it does not exist."""
+    farm = Farm.objects.filter(slug=slug).first()
+    granted = granted_to(user, farm) if farm else frozenset()
+    if farm is None or not granted:
+        raise Http404
+    if can not in granted:
+        raise PermissionDenied
+    return farm, granted
+
+
+def farm_view(can: Can, *, to_change: Can | None = None) -> Callable[[View], View]:
+    """Guard a view under /farms/FARM/ and pass it the farm. Times show in the farm's zone.
+
+    `to_change` is asked instead of `can` for any method but GET and HEAD.
+    """
+
+    def guard(view: View) -> View:
+        @wraps(view)
+        def guarded(request: FarmRequest, farm: str, **kwargs: Any) -> HttpResponseBase:
+            needed = can if request.method in ("GET", "HEAD") else to_change or can
+            request.farm, request.granted = open_farm(request.user, farm, needed)
+            with timezone.override(request.farm.zone):
+                return view(request, request.farm, **kwargs)
+
+        return login_required(guarded)
+
+    return guard

@@ -1,0 +1,28 @@
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any
+
+from django.db.models import QuerySet
+
+from fieldops.errors import InputError
+
+MAX_NAMES_LISTED = 12
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `known`, or lists them."""
+    names = sorted(known)
+    nearest = get_close_matches(name.lower(), names, n=1)
+    if nearest:
+        return f'Did you mean "{nearest[0]}"?'
+    if not names:
+        return "There are none yet."
+    return f"Known: {', '.join(names[:MAX_NAMES_LISTED])}{', ...' if len(names) > MAX_NAMES_LISTED else '.'}"
+
+
+def by_slug(rows: QuerySet[Any], slug: str) -> Any:
+    row = rows.filter(slug=slug).first()
+    if row is None:
+        hint = suggestion(slug, rows.values_list("slug", flat=True))
+        raise InputError(f'There is no {rows.model._meta.verbose_name} "{slug}". {hint}')
+    return row

@@ -1,0 +1,72 @@
+"""The menu and the plot page are put together from what each app registers in its panels.py."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+from fieldops.farms.access import FarmRequest
+from fieldops.farms.models import Plot
+from fieldops.farms.roles import Can
+
+PlotPanel = Callable[[FarmRequest, Plot], str]
+
+
+@dataclass(frozen=True)
+class MenuItem:
+    order: int
+    label: Any
+    url_name: str
+    can: Can = Can.SEE_PLAN
+    tab: bool = False
+
+
+FARM_MENU: list[MenuItem] = []
+ACCOUNT_MENU: list[MenuItem] = []
+ADMINISTRATOR_MENU: list[MenuItem] = []
+FARM_SCRIPTS: list[tuple[str, Can]] = []
+PLOT_PANELS: list[tuple[int, Can, PlotPanel]] = []
+
+
+def plot_panel(order: int, can: Can) -> Callable[[PlotPanel], PlotPanel]:
+    """Show the HTML that a function renders on every plot's page, to members who may do `can`."""
+
+    def register(panel: PlotPanel) -> PlotPanel:
+        PLOT_PANELS.append((order, can, panel))
+        PLOT_PANELS.sort(key=lambda entry: entry[0])
+        return panel
+
+    return register
+
+
+def _links(items: list[MenuItem], *args: str) -> list[dict[str, Any]]:
+    ordered = sorted(items, key=lambda item: item.order)
+    return [{"label": item.label, "url": reverse(item.url_name, args=args)} for item in ordered]
+
+
+def farm_context(request: HttpRequest) -> dict[str, Any]:
+    """Gives templates `farm`, `can` (as in `can.manage`) and the menu."""
+    administrator = getattr(getattr(request, "user", None), "is_superuser", False)
+    context: dict[str, Any] = {
+        "account_links": _links(ACCOUNT_MENU + (ADMINISTRATOR_MENU if administrator else []))
+    }
+    farm = getattr(request, "farm", None)
+    if farm is None:
+        return context
+    granted = getattr(request, "granted", ())
+    allowed = [item for item in FARM_MENU if item.can in granted]
+    tabs = _links([item for item in allowed if item.tab], farm.slug)
+    farm_root = f"/farms/{farm.slug}/"
+    for tab in tabs:
+        below = tab["url"] != farm_root and request.path.startswith(tab["url"])
+        tab["current"] = below or request.path == tab["url"]
+    return {
+        **context,
+        "farm": farm,
+        "can": {can.value: True for can in granted},
+        "tab_links": tabs,
+        "more_links": _links([item for item in allowed if not item.tab], farm.slug),
+        "farm_scripts": [path for path, can in FARM_SCRIPTS if can in granted],
+    }

@@ -1,0 +1,24 @@
+from fieldops.farms.models.change import PlotChange
+from fieldops.farms.models.crop import Crop, Soil
+from fieldops.farms.models.equipment import EmitterModel, Station, WaterSource
+from fieldops.farms.models.farm import Farm, FarmPart, FarmRows, Member, PlotRows, User, quantity
+from fieldops.farms.models.plot import Lateral, Planting, Plot
+
+__all__ = [
+    "Crop",
+    "EmitterModel",
+    "Farm",
+    "FarmPart",
+    "FarmRows",
+    "Lateral",
+    "Member",
+    "Planting",
+    "Plot",
+    "PlotChange",
+    "PlotRows",
+    "Soil",
+    "Station",
+    "User",
+    "WaterSource",
+    "quantity",
+]

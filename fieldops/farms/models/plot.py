@@ -1,0 +1,201 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from fieldops.farms.models.crop import Crop, Soil
+from fieldops.farms.models.equipment import EmitterModel, Station, WaterSource
+from fieldops.farms.models.farm import FarmPart, PlotRows, quantity
+from fieldops.farms.validators import Between
+
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+MINUTES_PER_DAY = 1440
+
+
+def known_weekdays(days: Any) -> None:
+    if not isinstance(days, list) or any(day not in WEEKDAYS for day in days):
+        raise ValidationError(_("Give a list of: %(days)s."), params={"days": ", ".join(WEEKDAYS)})
+
+
+class Plot(FarmPart):
+    class CoverMethod(models.TextChoices):
+        KELLER = "keller", _("cover + 0.15 × (1 − cover)")
+        KELLER_BLIESNER = "keller_bliesner", _("square root of cover")
+
+    station = models.ForeignKey(Station, models.RESTRICT, verbose_name=_("weather station"))
+    emitter = models.ForeignKey(EmitterModel, models.RESTRICT, verbose_name=_("emitter"))
+    soil = models.ForeignKey(Soil, models.RESTRICT, null=True, blank=True, verbose_name=_("soil"))
+    source = models.ForeignKey(
+        WaterSource, models.SET_NULL, null=True, blank=True, verbose_name=_("pump or source")
+    )
+
+    area_m2 = quantity(_("area (m²)"), 0.1, 1e8)
+    row_spacing_m = quantity(_("row spacing (m)"), 0.02, 30)
+    plant_spacing_m = quantity(_("plant spacing (m)"), 0.01, 30)
+    emitters_per_plant = quantity(_("emitters per plant"), 0.01, 500)
+    wetted_fraction = quantity(
+        _("wetted fraction"), 0.01, 1, optional=True, help_text=_("Share of the ground that the drip wets.")
+    )
+    cover_fraction = quantity(
+        _("canopy cover"), 0.01, 1, optional=True,
+        help_text=_("Share of the ground shaded at noon. For orchards, in place of the wetted fraction."),
+    )  # fmt: skip
+    cover_method = models.CharField(
+        _("cover factor"), max_length=20, choices=CoverMethod, default=CoverMethod.KELLER
+    )
+    design_eu = quantity(
+        _("design uniformity EU"),
+        0.1,
+        1,
+        help_text=_("A fraction, such as 0.90. Used until the first audit."),
+    )
+    operating_pressure_kpa = quantity(
+        _("operating pressure (kPa)"),
+        1,
+        1000,
+        optional=True,
+        help_text=_("Blank for the emitter's rated one."),
+    )
+    use_hydraulic_model = models.BooleanField(
+        _("until the first audit, take EU and flow from the hydraulic model"), default=False
+    )
+
+    effective_rain_fraction = quantity(_("effective share of rain"), 0, 1, default=0.8)
+    rain_storage_mm = quantity(
+        _("rain the soil can store (mm)"), 0, 500, optional=True,
+        help_text=_("Blank for the soil's readily available water."),
+    )  # fmt: skip
+    postpone_rain_mm = quantity(
+        _("postpone a run for forecast rain of (mm)"),
+        0.1,
+        500,
+        optional=True,
+        help_text=_("Blank for never."),
+    )
+    max_run_minutes = quantity(_("longest run (min)"), 1, MINUTES_PER_DAY, optional=True)
+    min_run_minutes = quantity(_("shortest run (min)"), 0, MINUTES_PER_DAY, default=0.0)
+    line_fill_minutes = quantity(_("time to fill the lines (min)"), 0, 240, default=0.0)
+    weekdays = models.JSONField(_("water only on"), default=list, blank=True, validators=[known_weekdays])
+    interval_days = models.IntegerField(_("water every N days"), default=1, validators=[Between(1, 60)])
+    max_pulse_minutes = quantity(_("split into pulses of at most (min)"), 1, MINUTES_PER_DAY, optional=True)
+    pulse_rest_minutes = quantity(_("rest between pulses (min)"), 0, 720, default=30.0)
+    water_ec_dsm = quantity(_("salinity of the water, EC (dS/m)"), 0, 30, optional=True)
+    zero_yield_ec_dsm = quantity(_("soil EC at which the crop yields nothing (dS/m)"), 1, 60, optional=True)
+
+    start_tension_kpa = quantity(_("too dry above (kPa)"), 1, 1500, default=45.0)
+    stop_tension_kpa = quantity(_("wet enough below (kPa)"), 0, 1500, default=15.0)
+    auto_adjust = models.BooleanField(_("let tensiometers adjust runs without asking"), default=False)
+    auto_adjust_limit = quantity(
+        _("largest automatic adjustment"), 0.01, 1, default=0.25, help_text=_("A fraction of the day's run.")
+    )
+    audit_interval_days = models.IntegerField(
+        _("audit every N days"), default=90, validators=[Between(1, 1000)]
+    )
+
+    def get_absolute_url(self) -> str:
+        return reverse("farms:plot", args=[self.farm.slug, self.slug])
+
+    @property
+    def plants(self) -> float:
+        return self.area_m2 / (self.row_spacing_m * self.plant_spacing_m)
+
+    @property
+    def design_pressure_kpa(self) -> float:
+        return self.operating_pressure_kpa or self.emitter.rated_pressure_kpa
+
+    @property
+    def design_emitter_lph(self) -> float:
+        return self.emitter.flow_lph(self.design_pressure_kpa)
+
+    def clean(self) -> None:
+        def below(low: Any, high: Any) -> bool:
+            return isinstance(low, int | float) and isinstance(high, int | float) and low < high
+
+        fill_minutes = self.line_fill_minutes
+        conflicts = [
+            (
+                (self.wetted_fraction is None) == (self.cover_fraction is None),
+                "wetted_fraction", _("Give the wetted fraction or the canopy cover, and not both."),
+            ),
+            (
+                bool(self.weekdays) and below(1, self.interval_days),
+                "interval_days", _("Give weekdays or an interval, and not both."),
+            ),
+            (
+                below(self.max_run_minutes, self.min_run_minutes),
+                "min_run_minutes", _("The shortest run is longer than the longest."),
+            ),
+            (
+                below(0, self.max_run_minutes) and not below(fill_minutes, self.max_run_minutes),
+                "max_run_minutes", _("The longest run must be longer than the time to fill the lines."),
+            ),
+            (
+                below(0, self.max_pulse_minutes) and not below(fill_minutes, self.max_pulse_minutes),
+                "max_pulse_minutes", _("A pulse must be longer than the time to fill the lines."),
+            ),
+            (
+                not below(self.stop_tension_kpa, self.start_tension_kpa),
+                "stop_tension_kpa", _("The wet threshold must be below the dry one."),
+            ),
+            (
+                (self.water_ec_dsm is None) != (self.zero_yield_ec_dsm is None),
+                "zero_yield_ec_dsm", _("Leaching needs both salinities: give both or neither."),
+            ),
+            (
+                below(self.zero_yield_ec_dsm, self.water_ec_dsm),
+                "water_ec_dsm", _("The water is saltier than the soil at which this crop yields nothing."),
+            ),
+        ]  # fmt: skip
+        errors = {field: message for found, field, message in conflicts if found}
+        if errors:
+            raise ValidationError(errors)
+
+
+class Lateral(models.Model):
+    plot = models.ForeignKey(Plot, models.CASCADE, related_name="laterals")
+    number = models.IntegerField(_("number"), validators=[Between(1, 5000)])
+    length_m = quantity(_("length (m)"), 0.1, 2000)
+    inner_diameter_mm = quantity(_("bore (mm)"), 2, 100)
+    slope_percent = quantity(_("slope (%)"), -100, 100, default=0.0, help_text=_("Uphill is positive."))
+    emitters = models.IntegerField(_("emitters"), validators=[Between(1, 10_000)])
+
+    objects = PlotRows.as_manager()
+
+    class Meta:
+        ordering = ["plot_id", "number"]
+        constraints = [models.UniqueConstraint(fields=["plot", "number"], name="lateral_number_per_plot")]
+
+    def __str__(self) -> str:
+        return f"{self.plot} lateral {self.number}"
+
+
+class Planting(models.Model):
+    """A crop on a plot. On any day, the plot's latest planting on or before that day applies."""
+
+    plot = models.ForeignKey(Plot, models.CASCADE, related_name="plantings")
+    crop = models.ForeignKey(Crop, models.RESTRICT, verbose_name=_("crop"))
+    planted_on = models.DateField(
+        _("planted on"),
+        help_text=_("For a perennial, the day growth starts; it restarts on that date each year."),
+    )
+    ended_on = models.DateField(
+        _("last day"), null=True, blank=True, help_text=_("Blank for the end of the crop's last stage.")
+    )
+    kc = quantity(_("fixed Kc"), 0.01, 2, optional=True, help_text=_("Blank to follow the crop's curve."))
+
+    objects = PlotRows.as_manager()
+
+    class Meta:
+        ordering = ["plot_id", "planted_on"]
+        constraints = [models.UniqueConstraint(fields=["plot", "planted_on"], name="one_planting_per_day")]
+
+    def __str__(self) -> str:
+        return f"{self.crop}, {self.planted_on}"
+
+    def clean(self) -> None:
+        if self.planted_on and not 1900 <= self.planted_on.year <= 2200:
+            raise ValidationError({"planted_on": _("The year must be from 1900 to 2200.")})
+        if self.planted_on and self.ended_on and self.ended_on < self.planted_on:
+            raise ValidationError({"ended_on": _("The last day is before planting.")})

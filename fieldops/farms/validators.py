@@ -1,0 +1,39 @@
+from functools import cache
+from zoneinfo import available_timezones
+
+from django.core.exceptions import ValidationError
+from django.utils.deconstruct import deconstructible
+from django.utils.translation import gettext as _
+
+
+@deconstructible
+class Between:
+    """Refuses a number outside `low` to `high`, NaN too, and spots a percentage given for a fraction."""
+
+    def __init__(self, low: float, high: float) -> None:
+        self.low, self.high = low, high
+
+    def __call__(self, value: float) -> None:
+        if self.low <= value <= self.high:
+            return
+        message = _("%(value)s is impossible: it must be from %(low)s to %(high)s.")
+        if self.high <= 1 and value >= 2 and self.low <= value / 100 <= self.high:
+            message += " " + _("This is a fraction: for %(value)s%%, write %(fraction)s.")
+        numbers = {"value": value, "low": self.low, "high": self.high, "fraction": value / 100}
+        raise ValidationError(message % {name: f"{number:.10g}" for name, number in numbers.items()})
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Between) and vars(self) == vars(other)
+
+
+@cache
+def timezone_names() -> frozenset[str]:
+    # "localtime" is the server's own zone, and would move with the server.
+    return frozenset(available_timezones() - {"localtime", "Factory"})
+
+
+def known_timezone(name: str) -> None:
+    if name not in timezone_names():
+        raise ValidationError(
+            _('"%(name)s" is not a time zone. Use a name such as Europe/Madrid.'), params={"name": name}
+        )

@@ -1,0 +1,83 @@
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.forms.renderers import TemplatesSetting
+from django.utils.translation import gettext as _
+
+from fieldops.errors import InputError
+
+DECIMAL_OR_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+class FormRenderer(TemplatesSetting):
+    form_template_name = "web/fields.html"
+    field_template_name = "web/field.html"
+
+
+class NumberField(forms.FloatField):
+    """A number typed with a decimal point or a decimal comma."""
+
+    # A browser's number input drops the comma from "33,5" in some locales, which gives 335.
+    widget = forms.TextInput
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        # A phone's decimal keypad has no minus sign.
+        signed = self.min_value is None or self.min_value < 0
+        return {"autocomplete": "off", **({} if signed else {"inputmode": "decimal"})}
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{value:.12g}" if isinstance(value, float) else value
+
+    def to_python(self, value: Any) -> Any:
+        if isinstance(value, str):
+            value = value.strip().replace("−", "-")
+            if DECIMAL_OR_THOUSANDS.fullmatch(value):
+                raise ValidationError(
+                    _('"%(typed)s" could be %(small)s or %(large)s. Type one of those.'),
+                    params={
+                        "typed": value,
+                        "small": value.replace(",", "."),
+                        "large": value.replace(",", ""),
+                    },
+                )
+            value = value.replace(",", ".")
+        return super().to_python(value)
+
+
+class DateField(forms.DateField):
+    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
+    input_formats = ["%Y-%m-%d"]
+
+
+class TimeField(forms.TimeField):
+    widget = forms.TimeInput(format="%H:%M", attrs={"type": "time"})
+
+
+def form_field(field: models.Field, **kwargs: Any) -> forms.Field | None:
+    """The `formfield_callback` of every model form: numbers, dates and times as a phone types them."""
+    if isinstance(field, models.FloatField):
+        number = field.formfield(form_class=NumberField, **kwargs)
+        if number and any(getattr(check, "low", -1) >= 0 for check in field.validators):
+            number.widget.attrs["inputmode"] = "decimal"
+        return number
+    if type(field) is models.DateField:
+        return field.formfield(form_class=DateField, **kwargs)
+    if isinstance(field, models.TimeField):
+        return field.formfield(form_class=TimeField, **kwargs)
+    if isinstance(field, models.TextField):
+        kwargs.setdefault("widget", forms.Textarea(attrs={"rows": 3}))
+    return field.formfield(**kwargs)
+
+
+@contextmanager
+def errors_on(form: forms.BaseForm) -> Iterator[None]:
+    """Show input that the enclosed code refuses as errors of `form`."""
+    try:
+        yield
+    except InputError as error:
+        form.add_error(None, ValidationError(error.lines()))

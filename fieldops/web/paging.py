@@ -1,0 +1,9 @@
+from typing import Any
+
+from django.core.paginator import Page, Paginator
+from django.http import HttpRequest
+
+
+def page_of(request: HttpRequest, rows: Any, per_page: int = 50) -> Page:
+    """The requested page of `rows`; templates show its links with "web/pages.html"."""
+    return Paginator(rows, per_page).get_page(request.GET.get("page"))

@@ -1,0 +1,143 @@
+// Draws each <figure data-chart> from the JSON that fieldops/web/charts.py puts inside it.
+(() => {
+  const COLOURS = {
+    blue: "#0b63b6", green: "#17703c", orange: "#c25a00", purple: "#7a3fa8", red: "#b3261e", grey: "#667069",
+  };
+  const groups = new Map();
+
+  function seriesOptions(series, index) {
+    const colour = COLOURS[series.colour] ?? Object.values(COLOURS)[index % 6];
+    const options = {
+      label: series.label,
+      stroke: colour,
+      width: 2,
+      points: { show: series.style.includes("points"), size: 7, fill: colour },
+      value: (_, y) => (y == null ? "–" : Number(y.toPrecision(4))),
+    };
+    if (series.style === "dashed") options.dash = [7, 5];
+    if (series.style === "points") options.paths = () => null;
+    if (series.style === "bars") Object.assign(options, { paths: bars, fill: colour, width: 1 });
+    return options;
+  }
+
+  // uPlot sizes its own bars by the closest x values of all series, which makes daily bars hair-thin.
+  function bars(plot, index, first, last) {
+    const [xs, ys] = [plot.data[0], plot.data[index]];
+    const shown = [];
+    for (let i = first; i <= last; i++) if (ys[i] != null) shown.push(i);
+    const centres = shown.map((i) => plot.valToPos(xs[i], "x", true));
+    const room = Math.min(...centres.slice(1).map((centre, i) => centre - centres[i]), Infinity);
+    const width = Math.max(1.5, Math.min(room * 0.7, 24 * devicePixelRatio));
+    const floor = plot.valToPos(0, "y", true);
+    const path = new Path2D();
+    shown.forEach((i, n) => {
+      if (ys[i]) path.rect(centres[n] - width / 2, floor, width, plot.valToPos(ys[i], "y", true) - floor);
+    });
+    return { stroke: path, fill: path };
+  }
+
+  function drawBands(plot, bands) {
+    const { ctx, bbox } = plot;
+    const clamp = (y) => Math.min(bbox.top + bbox.height, Math.max(bbox.top, y));
+    ctx.save();
+    ctx.font = `${12 * devicePixelRatio}px system-ui, sans-serif`;
+    ctx.textAlign = "left";
+    ctx.textBaseline = "top";
+    for (const band of bands) {
+      const top = clamp(band.high == null ? -Infinity : plot.valToPos(band.high, "y", true));
+      const bottom = clamp(band.low == null ? Infinity : plot.valToPos(band.low, "y", true));
+      ctx.fillStyle = `${COLOURS[band.colour]}1c`;
+      ctx.fillRect(bbox.left, top, bbox.width, bottom - top);
+      ctx.fillStyle = COLOURS[band.colour];
+      if (bottom - top > 15 * devicePixelRatio) ctx.fillText(band.label, bbox.left + 6, top + 3);
+    }
+    ctx.restore();
+  }
+
+  function yRange(chart) {
+    const edges = chart.bands.flatMap((band) => [band.low, band.high]).filter((y) => y != null);
+    if (chart.y_from_zero) edges.push(0);
+    return (_, min, max) => {
+      const values = [min, max, ...edges].filter(Number.isFinite);
+      if (!values.length) return [0, 1];
+      const [low, high] = [Math.min(...values), Math.max(...values)];
+      const margin = (high - low || Math.abs(high) || 1) * 0.1;
+      return [low >= 0 ? Math.max(0, low - margin) : low - margin, high + margin];
+    };
+  }
+
+  function xRange(chart) {
+    const xs = chart.series.flatMap((series) => [series.x[0], series.x.at(-1)]).filter(Number.isFinite);
+    if (chart.x_range || !xs.length) return chart.x_range ?? [0, 1];
+    const [low, high] = [Math.min(...xs), Math.max(...xs)];
+    const margin = (high - low) * 0.03 || (chart.timezone ? 86400 : 1);
+    return [low - margin, high + margin];
+  }
+
+  function timeFormat(timeZone, parts) {
+    const format = new Intl.DateTimeFormat(document.documentElement.lang, { timeZone, ...parts });
+    return (seconds) => format.format(seconds * 1000);
+  }
+
+  // uPlot wants one shared x column. Repeated x values (several emitters at one pressure) each get a row.
+  function aligned(allSeries) {
+    const rows = new Map();
+    allSeries.forEach((series, column) => {
+      const seen = new Map();
+      series.x.forEach((x, i) => {
+        seen.set(x, (seen.get(x) ?? 0) + 1);
+        const key = `${x}/${seen.get(x)}`;
+        if (!rows.has(key)) rows.set(key, [x]);
+        rows.get(key)[column + 1] = series.y[i];
+      });
+    });
+    const sorted = [...rows.values()].sort((a, b) => a[0] - b[0]);
+    return Array.from({ length: allSeries.length + 1 }, (_, column) => sorted.map((row) => row[column]));
+  }
+
+  function draw(figure) {
+    const chart = JSON.parse(figure.querySelector("script").textContent);
+    const peers = groups.get(chart.group) ?? [];
+    if (chart.group) groups.set(chart.group, peers);
+    const [min, max] = xRange(chart);
+    const zoom = (range) => peers.forEach((peer) => peer.setScale("x", range));
+    const xAxis = { label: chart.x_label || undefined, space: 64 };
+    const xSeries = { label: chart.x_label || " " };
+    const options = {
+      width: figure.clientWidth,
+      height: chart.height_px,
+      scales: { x: { time: Boolean(chart.timezone), range: (_, low, high) => [low, high] }, y: { range: yRange(chart) } },
+      axes: [xAxis, { label: chart.y_label, size: 46 }],
+      series: [xSeries, ...chart.series.map(seriesOptions)],
+      cursor: {
+        sync: chart.group ? { key: chart.group } : undefined,
+        drag: { setScale: false },
+        bind: { dblclick: () => () => zoom({ min, max }) },
+      },
+      hooks: {
+        drawAxes: [(plot) => drawBands(plot, chart.bands)],
+        setSelect: [(plot) => {
+          const { left, width } = plot.select;
+          if (width < 5) return;
+          const range = { min: plot.posToVal(left, "x"), max: plot.posToVal(left + width, "x") };
+          peers.forEach((peer) => peer.setSelect({ width: 0, height: 0 }, false));
+          zoom(range);
+        }],
+      },
+    };
+    if (chart.timezone) {
+      const dayParts = { day: "numeric", month: "short" };
+      const clockParts = { hour: "2-digit", minute: "2-digit" };
+      const [day, clock] = [dayParts, clockParts].map((parts) => timeFormat(chart.timezone, parts));
+      options.tzDate = (seconds) => uPlot.tzDate(new Date(seconds * 1000), chart.timezone);
+      xAxis.values = (_, ticks, __, ___, step) => ticks.map((t) => (step < 86400 ? `${clock(t)}\n${day(t)}` : day(t)));
+      xSeries.value = (_, t) => (t == null ? "" : `${day(t)} ${clock(t)}`);
+    }
+    const plot = new uPlot(options, aligned(chart.series), figure);
+    plot.setScale("x", { min, max });
+    peers.push(plot);
+    new ResizeObserver(() => plot.setSize({ width: figure.clientWidth, height: chart.height_px })).observe(figure);
+  }
+
+  document.querySelectorAll("[data-chart]").forEach(draw);
+})();

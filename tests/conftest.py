@@ -1,0 +1,62 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings as hypothesis_settings
+
+from tests.factories import make_farm, make_member, make_plot
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    folder = os.environ.get("FIELDOPS_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("FIELDOPS_REFERENCE_DATA is unset: it names the folder of public reference files")
+    return Path(folder)
+
+
+@pytest.fixture
+def farm(db):
+    return make_farm()
+
+
+@pytest.fixture
+def plot(farm):
+    return make_plot(farm)
+
+
+@pytest.fixture
+def manager(farm):
+    return make_member(farm, "manager")
+
+
+@pytest.fixture
+def agronomist(farm):
+    return make_member(farm, "agronomist")
+
+
+@pytest.fixture
+def field_staff(farm):
+    return make_member(farm, "field_staff")
+
+
+@pytest.fixture
+def outsider(db):
+    return make_member(make_farm("elsewhere"), "manager")
+
+
+@pytest.fixture
+def signed_in(client):
+    """Returns the test client, signed in as the given user."""
+
+    def sign_in(user):
+        client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return sign_in
+
+
+pytest_plugins = ["tests.chromium"]

@@ -1,0 +1,27 @@
+import atexit
+import os
+import shutil
+import tempfile
+
+_data_dir = tempfile.mkdtemp(prefix="fieldops-test-")
+atexit.register(shutil.rmtree, _data_dir, ignore_errors=True)
+os.environ["FIELDOPS_DATA_DIR"] = _data_dir
+# A developer's own site settings must never point the tests at real data.
+for _name in ("REDIS_URL", "MQTT_URL", "EMAIL_URL"):
+    os.environ.pop(_name, None)
+os.environ["DATABASE_URL"] = os.environ.get("FIELDOPS_TEST_DATABASE_URL", "")
+# Playwright's event loop shares the test's thread.
+os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
+
+from fieldops.settings import *  # noqa: E402, F403
+from fieldops.settings import DATABASES  # noqa: E402
+
+if "sqlite" in DATABASES["default"]["ENGINE"]:
+    # A file, so that a server thread or a child process can open it too.
+    DATABASES["default"]["TEST"] = {"NAME": f"{_data_dir}/fieldops.sqlite3"}
+    DATABASES["default"]["OPTIONS"]["init_command"] = "PRAGMA journal_mode=WAL; PRAGMA synchronous=OFF"
+else:
+    DATABASES["default"]["CONN_MAX_AGE"] = 0
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True
