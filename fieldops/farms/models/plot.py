@@ -12,6 +12,7 @@ from fieldops.farms.validators import Between
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 MINUTES_PER_DAY = 1440
+MAX_LATERALS = 5000
 
 
 def known_weekdays(days: Any) -> None:
@@ -155,7 +156,7 @@ class Plot(FarmPart):
 
 class Lateral(models.Model):
     plot = models.ForeignKey(Plot, models.CASCADE, related_name="laterals")
-    number = models.IntegerField(_("number"), validators=[Between(1, 5000)])
+    number = models.IntegerField(_("number"), validators=[Between(1, MAX_LATERALS)])
     length_m = quantity(_("length (m)"), 0.1, 2000)
     inner_diameter_mm = quantity(_("bore (mm)"), 2, 100)
     slope_percent = quantity(_("slope (%)"), -100, 100, default=0.0, help_text=_("Uphill is positive."))

@@ -1,0 +1,51 @@
+"""Queues messages for the members who asked for them. Sending happens later, outside any transaction."""
+
+from django.conf import settings
+from django.db import transaction
+
+from fieldops.alerts.models import Alert, Delivery, Subscription, Topic
+from fieldops.farms.models import Farm
+
+MAX_ALERTS_PER_MESSAGE = 50
+MAX_SUBJECT = 200
+
+
+def notify(farm: Farm, topic: str, key: str, subject: str, body: str) -> None:
+    """Queue a plain-text message once per recipient. Repeating a `key` queues nothing new."""
+    chosen = Subscription.objects.filter(member__farm=farm, member__user__is_active=True, topic=topic)
+    recipients = {
+        (None, destination_id) if destination_id else (user_id, None)
+        for user_id, destination_id in chosen.values_list("member__user_id", "destination_id")
+    }
+    # Names go into the subject, and a line break there would start a new mail header.
+    one_line = " ".join(subject.split())[:MAX_SUBJECT]
+    message = {"farm": farm, "topic": topic, "key": key, "subject": one_line, "body": body}
+    Delivery.objects.bulk_create(
+        [Delivery(user_id=user_id, destination_id=place_id, **message) for user_id, place_id in recipients],
+        ignore_conflicts=True,
+    )
+
+
+def announce_alerts() -> None:
+    """Queue one message per farm for the alerts that have opened since the last one."""
+    waiting = Alert.objects.filter(announced=False)
+    for farm in Farm.objects.filter(pk__in=waiting.values("farm_id")):
+        with transaction.atomic():
+            alerts = list(waiting.filter(farm=farm).select_for_update().order_by("id")[:10_000])
+            still_open = [alert for alert in alerts if alert.closed_at is None]
+            if still_open:
+                notify(farm, Topic.ALERTS, str(still_open[0].pk), *_message(farm, still_open))
+            waiting.filter(pk__in=[alert.pk for alert in alerts]).update(announced=True)
+
+
+def _message(farm: Farm, alerts: list[Alert]) -> tuple[str, str]:
+    shown = alerts[:MAX_ALERTS_PER_MESSAGE]
+    paragraphs = [
+        f"{alert.get_severity_display()}: {alert.message}"
+        + (f"\n{settings.SITE_URL}{alert.path}" if alert.path else "")
+        for alert in shown
+    ]
+    if len(alerts) > len(shown):
+        paragraphs.append(f"There are {len(alerts) - len(shown)} more on the farm's Alerts page.")
+    headline = alerts[0].message if len(alerts) == 1 else f"{len(alerts)} new alerts"
+    return f"{farm.name}: {headline}", "\n\n".join(paragraphs)

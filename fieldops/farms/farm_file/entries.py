@@ -1,0 +1,135 @@
+"""Checks a farm file's entries and copies their values to models. Each problem says where it is."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from fieldops.errors import InputError
+from fieldops.farms.lookup import suggestion
+from fieldops.farms.parts import problems_in
+from fieldops.web.forms import form_field
+
+MAX_PROBLEMS = 200
+SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def refuse(*problems: str) -> InputError:
+    return InputError("The farm file was refused.", problems)
+
+
+@contextmanager
+def collecting(problems: list[str], where: str) -> Iterator[None]:
+    """Add what the enclosed code refuses to `problems`, so that one run reports every faulty entry."""
+    try:
+        yield
+    except InputError as error:
+        problems += [f"{where}: {problem}" for problem in error.problems or [error.message]]
+        if len(problems) > MAX_PROBLEMS:
+            raise refuse(*problems) from error
+
+
+def keyed_entries(section: str, entries: Any, problems: list[str]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each entry of a list keyed by slug, with a label such as "plots t1 (line 12)"."""
+    if not isinstance(entries, list | None):
+        problems.append(f'{section}: must be a list, with "-" before each entry.')
+        return
+    seen = set()
+    for position, entry in enumerate(entries or [], 1):
+        given = entry.get("slug") if isinstance(entry, dict) else None
+        slug = str(given).strip() if isinstance(given, str | int) else ""
+        where = f"{section} {slug[:60] or f'entry {position}'}"
+        if line := getattr(entry, "line", None):
+            where += f" (line {line})"
+        if not slug:
+            problems.append(f'{where}: needs a "slug", a short name such as north-field.')
+        elif slug.lower() in seen:
+            problems.append(f"{where}: this slug is used twice.")
+        else:
+            seen.add(slug.lower())
+            yield where, {**entry, "slug": slug}
+
+
+def check_keys(entry: Any, known: Collection[str]) -> None:
+    if not isinstance(entry, dict):
+        raise refuse("must be a set of keys and values.")
+    unknown = [key for key in entry if key not in known]
+    if unknown:
+        raise refuse(*(f'unknown key "{key}". {_key_hint(key, known)}' for key in unknown))
+
+
+def _key_hint(key: str, known: Collection[str]) -> str:
+    if key.isdigit():
+        return "Inside { }, write numbers with a decimal point and no thousands mark: a comma ends the value."
+    return suggestion(key, known)
+
+
+def plain_keys(model: type[models.Model]) -> list[str]:
+    """The keys that stand for a model's own numbers, text and dates."""
+    return [field.name for field in model._meta.fields if not field.is_relation and not field.primary_key]
+
+
+def fill(instance: models.Model, entry: dict[str, Any], keys: Collection[str]) -> bool:
+    """Set those of `keys` that `entry` gives, then validate `instance`. True if anything changed.
+
+    A key that is left out keeps its value, and null restores its default.
+    """
+    changed, problems, unchecked = False, [], []
+    for field in instance._meta.fields:
+        if field.is_relation:
+            unchecked.append(field.name)
+        elif field.name in keys and field.name in entry:
+            try:
+                value = _value(field, entry[field.name])
+            except ValidationError as error:
+                problems += [f"{field.name}: {message}" for message in error.messages]
+                continue
+            changed |= value != getattr(instance, field.name)
+            setattr(instance, field.name, value)
+        elif field.name in keys and not field.blank and getattr(instance, field.name) in (None, ""):
+            problems.append(f'"{field.name}" is missing.')
+    if problems:
+        raise refuse(*problems)
+    try:
+        instance.full_clean(exclude=unchecked, validate_unique=False, validate_constraints=False)
+    except ValidationError as error:
+        raise refuse(*problems_in(error)) from error
+    return changed
+
+
+@cache
+def _parser(field: models.Field) -> forms.Field:
+    parser = form_field(field, required=False)
+    assert parser is not None
+    if isinstance(parser, forms.DateField):
+        parser.input_formats = ["%Y-%m-%d", "%Y/%m/%d"]
+        parser.error_messages["invalid"] = "Write the date as YYYY-MM-DD."
+    return parser
+
+
+def _value(field: models.Field, given: Any) -> Any:
+    if given is None:
+        if field.blank or field.has_default():
+            return field.get_default()
+        raise ValidationError("needs a value.")
+    if isinstance(field, models.JSONField):
+        return given
+    if isinstance(given, list | dict):
+        raise ValidationError("must be a single value.")
+    if isinstance(field, models.BooleanField):
+        if str(given).lower() not in SWITCHES:
+            raise ValidationError("must be true or false.")
+        return SWITCHES[str(given).lower()]
+    text = str(given).strip()
+    if not text.isprintable() and isinstance(given, str):
+        text = " ".join(text.split())
+    if any(character == "\0" or "\ud800" <= character <= "\udfff" for character in text):
+        raise ValidationError("holds a character that is not text.")
+    try:
+        return text if field.choices else _parser(field).to_python(text)
+    except ValidationError as error:
+        raise ValidationError(f'"{text[:40]}" cannot be read. {error.messages[0]}') from error

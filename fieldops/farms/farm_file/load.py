@@ -1,0 +1,88 @@
+"""Creates or updates a farm from a farm file: all of it or, if anything is refused, none."""
+
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+from django.utils.module_loading import import_string
+
+from fieldops.farms import catalogue
+from fieldops.farms.farm_file.changes import Changes
+from fieldops.farms.farm_file.entries import check_keys, collecting, fill, keyed_entries, plain_keys, refuse
+from fieldops.farms.farm_file.plots import PlotReader
+from fieldops.farms.models import (
+    Crop,
+    EmitterModel,
+    Farm,
+    Lateral,
+    Planting,
+    Plot,
+    Soil,
+    Station,
+    WaterSource,
+)
+from fieldops.farms.parts import announce_changes
+
+SECTIONS: dict[str, Any] = {
+    "stations": Station,
+    "emitters": EmitterModel,
+    "sources": WaterSource,
+    "soils": Soil,
+    "crops": Crop,
+}
+
+
+@transaction.atomic
+def load_farm(document: Any) -> tuple[Farm, Changes]:
+    if not isinstance(document, dict) or not isinstance(document.get("farm"), dict):
+        raise refuse(
+            'It needs a "farm" entry with slug, name, timezone, latitude, longitude and elevation_m.'
+        )
+    check_keys(document, ["farm", *SECTIONS, "plots", *settings.FARM_FILE_SECTIONS])
+    changes = Changes()
+    farm = _read_farm(document["farm"], changes)
+    parts = {model: _stored(model, farm) for model in (*SECTIONS.values(), Plot)}
+    for section, model in SECTIONS.items():
+        for where, entry in keyed_entries(section, document.get(section), changes.problems):
+            with collecting(changes.problems, where):
+                _read_part(model, entry, farm, parts[model], changes)
+    plots = PlotReader(farm, parts, changes)
+    for where, entry in keyed_entries("plots", document.get("plots"), changes.problems):
+        with collecting(changes.problems, where):
+            plots.read(where, entry)
+    if changes.problems:
+        raise refuse(*changes.problems)
+
+    in_order = (Farm, *SECTIONS.values(), Plot, Lateral, Planting)
+    announce_changes(farm, [row for model in in_order for row in changes.write(model)])
+    for section, loader in settings.FARM_FILE_SECTIONS.items():
+        if document.get(section) is not None:
+            import_string(loader)(farm, document[section])
+    return farm, changes
+
+
+def _read_farm(entry: dict[str, Any], changes: Changes) -> Farm:
+    typed = Farm()
+    with collecting(changes.problems, "farm"):
+        check_keys(entry, plain_keys(Farm))
+        slug = str(entry.get("slug")).strip()
+        farm = (slug.isascii() and slug.isprintable() and Farm.objects.filter(slug=slug).first()) or typed
+        changes.keep(farm, fill(farm, {"name": farm.name or slug, **entry}, plain_keys(Farm)))
+        return farm
+    return typed
+
+
+def _stored(model: Any, farm: Farm) -> dict[str, Any]:
+    return {part.slug: part for part in model.objects.filter(farm=farm)} if farm.pk else {}
+
+
+def _read_part(model: Any, entry: dict[str, Any], farm: Farm, own: dict[str, Any], changes: Changes) -> None:
+    if model in (Crop, Soil) and entry["slug"] not in own:
+        listed = catalogue.catalogue_slug(model, entry["slug"])
+        entry = {**entry, "slug": listed or entry["slug"]}
+        if listed and listed not in own:
+            own[listed] = catalogue.farm_copy(model, listed, farm)
+    # Known from here on even if refused, so that its plots do not each report it as missing.
+    part = own.setdefault(entry["slug"], model(farm=farm))
+    check_keys(entry, plain_keys(model))
+    changes.keep(part, fill(part, entry, plain_keys(model)))

@@ -1,0 +1,196 @@
+"""Reads the plots of a farm file, with their laterals and plantings."""
+
+from collections import defaultdict
+from typing import Any
+
+from fieldops.farms import catalogue
+from fieldops.farms.farm_file.changes import Changes
+from fieldops.farms.farm_file.entries import check_keys, collecting, fill, plain_keys, refuse
+from fieldops.farms.lookup import suggestion
+from fieldops.farms.models import (
+    Crop,
+    EmitterModel,
+    Farm,
+    Lateral,
+    Planting,
+    Plot,
+    Soil,
+    Station,
+    WaterSource,
+)
+from fieldops.farms.models.plot import MAX_LATERALS, WEEKDAYS
+
+MAX_LATERALS_PER_FILE = 1_000_000
+LINKS = {"station": Station, "emitter": EmitterModel, "soil": Soil, "source": WaterSource}
+PLOT_KEYS = plain_keys(Plot)
+LATERAL_KEYS = [key for key in plain_keys(Lateral) if key != "number"]
+PLANTING_KEYS = plain_keys(Planting)
+# Giving one of a pair in the file replaces the other.
+RIVALS = [("wetted_fraction", "cover_fraction"), ("weekdays", "interval_days")]
+DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+class PlotReader:
+    def __init__(self, farm: Farm, parts: dict[Any, dict[str, Any]], changes: Changes) -> None:
+        self.farm, self.parts, self.changes = farm, parts, changes
+        self.laterals: dict[int, list[Lateral]] = defaultdict(list)
+        self.plantings: dict[int, list[Planting]] = defaultdict(list)
+        self.lateral_count = 0
+        if farm.pk:
+            for lateral in Lateral.objects.filter(plot__farm=farm):
+                self.laterals[lateral.plot_id].append(lateral)
+            for planting in Planting.objects.filter(plot__farm=farm):
+                self.plantings[planting.plot_id].append(planting)
+
+    def read(self, where: str, entry: dict[str, Any]) -> None:
+        check_keys(entry, [*PLOT_KEYS, *LINKS, "laterals", "planting", "plantings"])
+        plot = self.parts[Plot].get(entry["slug"]) or Plot(farm=self.farm)
+        with collecting(self.changes.problems, where):
+            changed = fill(plot, _settled(entry), PLOT_KEYS)
+            self.changes.keep(plot, self.link(plot, entry) | changed)
+            self.mention_kept(plot, _settled(entry), where)
+        if "laterals" in entry:
+            with collecting(self.changes.problems, f"{where}, laterals"):
+                self.read_laterals(plot, entry["laterals"], where)
+        with collecting(self.changes.problems, f"{where}, planting"):
+            self.read_plantings(plot, entry, where)
+
+    def link(self, plot: Plot, entry: dict[str, Any]) -> bool:
+        changed = False
+        for key, model in LINKS.items():
+            current_id = getattr(plot, f"{key}_id")
+            if entry.get(key) is not None:
+                part = self.find(model, key, entry[key])
+                setattr(plot, key, part)
+                changed |= part.pk is None or part.pk != current_id
+            elif key in ("station", "emitter") and (key in entry or current_id is None):
+                raise refuse(f'"{key}" is missing.')
+            elif key in entry:
+                setattr(plot, key, None)
+                changed |= current_id is not None
+        return changed
+
+    def find(self, model: Any, key: str, given: Any) -> Any:
+        own, name = self.parts[model], str(given).strip()
+        listed = catalogue.entries(model) if model in (Crop, Soil) else {}
+        slug = name if name in own or not listed else catalogue.catalogue_slug(model, name)
+        if slug in listed and slug not in own:
+            own[slug] = catalogue.farm_copy(model, slug, self.farm)
+            self.changes.keep(own[slug])
+        if slug not in own:
+            raise refuse(f'there is no {key} "{name[:60]}". {suggestion(name, {*own, *listed})}')
+        return own[slug]
+
+    def mention_kept(self, plot: Plot, entry: dict[str, Any], where: str) -> None:
+        kept = [
+            f"{field.name} {getattr(plot, field.name)}"
+            for field in Plot._meta.fields
+            if field.name in PLOT_KEYS
+            and field.name not in (*entry, "name")
+            and getattr(plot, field.name) != field.get_default()
+        ]
+        if kept:
+            self.changes.warnings.append(
+                f"{where} keeps {', '.join(kept)}, which the file leaves out. Write null to clear a key."
+            )
+
+    def read_laterals(self, plot: Plot, given: Any, where: str) -> None:
+        stored = {lateral.number: lateral for lateral in self.laterals.get(plot.pk, [])}
+        number = 0
+        for group in given if isinstance(given, list) else [given]:
+            check_keys(group, ["count", *LATERAL_KEYS])
+            count = _count(group.get("count", 1), number)
+            self.lateral_count += count
+            if self.lateral_count > MAX_LATERALS_PER_FILE:
+                raise refuse(f"a file may hold at most {MAX_LATERALS_PER_FILE:,} laterals.")
+            pattern = Lateral(number=1)
+            fill(pattern, group, LATERAL_KEYS)
+            values = {key: getattr(pattern, key) for key in LATERAL_KEYS if key in group}
+            for _ in range(count):
+                number += 1
+                lateral = stored.get(number) or Lateral(plot=plot, number=number)
+                changed = any(getattr(lateral, key) != value for key, value in values.items())
+                vars(lateral).update(values)
+                self.changes.keep(lateral, changed)
+        if len(stored) > number:
+            self.changes.warnings.append(
+                f"{where} keeps its {len(stored)} laterals, since loading deletes nothing. "
+                "Remove the extra ones on the plot's page."
+            )
+
+    def read_plantings(self, plot: Plot, entry: dict[str, Any], where: str) -> None:
+        if entry.get("planting") and entry.get("plantings"):
+            raise refuse('give "planting" or "plantings", not both.')
+        given = entry.get("planting") or entry.get("plantings") or []
+        wanted = [self.planting(plot, each) for each in (given if isinstance(given, list) else [given])]
+        days = {planting.planted_on for planting in wanted}
+        if len(days) < len(wanted):
+            raise refuse("two plantings have the same date.")
+        stored = self.plantings.get(plot.pk, [])
+        unnamed = [old for old in stored if old.planted_on not in days]
+        for planting in wanted:
+            old = next((old for old in stored if old.planted_on == planting.planted_on), None)
+            if old is None and (old := _moved(planting, unnamed)):
+                unnamed.remove(old)
+                self.changes.warnings.append(
+                    f"{where}: the planting of {old.planted_on} is moved to {planting.planted_on}."
+                )
+            if old:
+                planting.pk, planting.ended_on = old.pk, planting.ended_on or _still_ended(old, planting)
+            self.changes.keep(planting, old is None or _facts(old) != _facts(planting))
+        for later in (old for old in unnamed if days and old.planted_on > max(days)):
+            self.changes.warnings.append(
+                f"{where} also has a planting of {later.planted_on}, which applies from that day on."
+            )
+
+    def planting(self, plot: Plot, entry: Any) -> Planting:
+        check_keys(entry, [*PLANTING_KEYS, "crop"])
+        if entry.get("crop") is None:
+            raise refuse('"crop" is missing.')
+        planting = Planting(plot=plot, crop=self.find(Crop, "crop", entry["crop"]))
+        fill(planting, entry, PLANTING_KEYS)
+        return planting
+
+
+def _settled(entry: dict[str, Any]) -> dict[str, Any]:
+    settled = dict(entry)
+    for pair in RIVALS:
+        if any(entry.get(key) for key in pair):
+            settled = {**dict.fromkeys(pair), **settled}
+    if isinstance(entry.get("weekdays"), list | str):
+        given = entry["weekdays"]
+        names = [
+            str(day).lower()
+            for day in (given if isinstance(given, list) else given.replace(",", " ").split())
+        ]
+        short = dict(zip(DAY_NAMES, WEEKDAYS, strict=True))
+        settled["weekdays"] = [short.get(name, name) for name in names]
+    return settled
+
+
+def _count(given: Any, so_far: int) -> int:
+    text = str(given).strip().removesuffix(".0")
+    if not (text.isascii() and text.isdigit() and len(text) < 6 and 1 <= int(text) <= MAX_LATERALS - so_far):
+        raise refuse(f"count: must be a whole number, and a plot has 1 to {MAX_LATERALS:,} laterals.")
+    return int(text)
+
+
+def _moved(planting: Planting, candidates: list[Planting]) -> Planting | None:
+    """The stored planting that this one corrects: the same crop, less than half a season away."""
+    for old in candidates:
+        apart_days = abs((old.planted_on - planting.planted_on).days)
+        if (
+            old.crop_id == planting.crop.pk
+            and not old.ended_on
+            and 2 * apart_days < planting.crop.season_days
+        ):
+            return old
+    return None
+
+
+def _still_ended(old: Planting, planting: Planting) -> Any:
+    return old.ended_on if old.crop_id == planting.crop.pk else None
+
+
+def _facts(planting: Planting) -> tuple[Any, ...]:
+    return planting.crop_id, planting.planted_on, planting.ended_on, planting.kc

@@ -1,0 +1,125 @@
+"""Saves changes to a farm's set-up, and tells everything that is derived from it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import transaction
+from django.dispatch import Signal
+from django.utils.translation import gettext as _
+
+from fieldops.errors import InputError
+from fieldops.farms.access import require
+from fieldops.farms.changes import Cause, record_change
+from fieldops.farms.models import (
+    Crop,
+    EmitterModel,
+    Farm,
+    Lateral,
+    Planting,
+    Plot,
+    Soil,
+    Station,
+    User,
+    WaterSource,
+)
+from fieldops.farms.roles import Can
+
+Part = Farm | Station | EmitterModel | WaterSource | Soil | Crop | Plot | Lateral | Planting
+
+# Sent inside the transaction with `farm`, the changed `parts`, and the `plot_ids` that use them.
+setup_changed = Signal()
+
+PLOT_LINKS = {
+    Farm: "farm_id",
+    Station: "station_id",
+    EmitterModel: "emitter_id",
+    WaterSource: "source_id",
+    Soil: "soil_id",
+    Crop: "plantings__crop_id",
+}
+AGRONOMIC_PLOT_FIELDS = (
+    "soil", "start_tension_kpa", "stop_tension_kpa", "effective_rain_fraction", "rain_storage_mm",
+    "water_ec_dsm", "zero_yield_ec_dsm",
+)  # fmt: skip
+
+
+def right_to_edit(model: type[Part]) -> Can:
+    return Can.TUNE if model in (Crop, Soil, Planting) else Can.MANAGE
+
+
+def farm_of(part: Part) -> Farm:
+    if isinstance(part, Farm):
+        return part
+    return part.plot.farm if isinstance(part, Lateral | Planting) else part.farm
+
+
+def problems_in(error: ValidationError) -> list[str]:
+    return [
+        message if name == NON_FIELD_ERRORS else f"{name}: {message}"
+        for name, messages in error.message_dict.items()
+        for message in messages
+    ]
+
+
+def announce_changes(farm: Farm, parts: Sequence[Part]) -> None:
+    if not parts:
+        return
+    plot_ids = {part.pk for part in parts if isinstance(part, Plot)}
+    plot_ids |= {part.plot_id for part in parts if isinstance(part, Lateral | Planting)}
+    for model, link in PLOT_LINKS.items():
+        if changed := {part.pk for part in parts if isinstance(part, model)}:
+            plot_ids |= {pk for pk, used in farm.plot_set.values_list("pk", link) if used in changed}
+    record_change(plot_ids, farm.today(), Cause.SETUP)
+    setup_changed.send(Farm, farm=farm, parts=parts, plot_ids=sorted(plot_ids))
+
+
+@transaction.atomic
+def save_part(part: Part, user: User | None, *, only: Iterable[str] | None = None) -> None:
+    """Validate and save one part. With `only`, just those fields are written."""
+    fields = None if only is None else list(only)
+    agronomic = isinstance(part, Plot) and fields is not None and set(fields) <= set(AGRONOMIC_PLOT_FIELDS)
+    require(user, farm_of(part), Can.TUNE if agronomic else right_to_edit(type(part)))
+    try:
+        part.full_clean()
+    except ValidationError as error:
+        raise InputError(_("Nothing was saved."), problems_in(error)) from error
+    part.save(update_fields=fields)
+    announce_changes(farm_of(part), [part])
+
+
+@transaction.atomic
+def save_laterals(plot: Plot, laterals: Sequence[Lateral], user: User | None) -> None:
+    """Make `laterals` the plot's whole list, numbered in order."""
+    require(user, plot.farm, Can.MANAGE)
+    ids = dict(plot.laterals.values_list("number", "pk"))
+    for number, lateral in enumerate(laterals, 1):
+        lateral.plot, lateral.number, lateral.pk = plot, number, ids.get(number)
+    plot.laterals.filter(number__gt=len(laterals)).delete()
+    measures = ["length_m", "inner_diameter_mm", "slope_percent", "emitters"]
+    Lateral.objects.bulk_update([row for row in laterals if row.pk], measures, batch_size=200)
+    Lateral.objects.bulk_create([row for row in laterals if not row.pk])
+    announce_changes(plot.farm, [plot, *laterals])
+
+
+def dependants(part: Part) -> list[str]:
+    """What is recorded under `part` that removing it would lose: names such as "audits"."""
+    disposable: tuple[Any, ...] = (Lateral, Planting) if isinstance(part, Plot) else ()
+    return sorted(
+        str(link.related_model._meta.verbose_name_plural)
+        for link in part._meta.related_objects
+        if link.related_model not in disposable
+        and link.related_model._base_manager.filter(**{link.field.name: part}).exists()
+    )
+
+
+@transaction.atomic
+def delete_part(part: Part, user: User | None) -> None:
+    farm = farm_of(part)
+    require(user, farm, right_to_edit(type(part)))
+    if used_by := dependants(part):
+        names = {"part": part, "records": ", ".join(used_by)}
+        raise InputError(_("%(part)s cannot be removed, because it has %(records)s.") % names)
+    part.delete()
+    if isinstance(part, Planting):
+        announce_changes(farm, [part])
