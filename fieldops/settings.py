@@ -1,35 +1,72 @@
 from datetime import timedelta
 from importlib.metadata import distribution
-from pathlib import Path
+from urllib.parse import urlsplit
 
-import environ
-from platformdirs import user_data_path
+from django.core.exceptions import ImproperlyConfigured
+from environ import Env
 
+from fieldops import environment as env
 from fieldops.secrets import stored_secret
 
-env = environ.Env()
+DATA_DIR = env.data_folder()
+SECRET_KEY = env.text("FIELDOPS_SECRET_KEY") or stored_secret(DATA_DIR, "django")
+DEBUG = env.flag("FIELDOPS_DEBUG")
 
-DATA_DIR = Path(env.str("FIELDOPS_DATA_DIR", "") or user_data_path("fieldops")).expanduser().resolve()
-DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+BIND_ADDRESS = env.address("FIELDOPS_BIND", "127.0.0.1")
+PORT = env.port("FIELDOPS_PORT", 8000)
+_hosts = env.host_names(BIND_ADDRESS)
+SITE_URL = env.url("FIELDOPS_SITE_URL", ("http", "https"), "https://water.example.com").rstrip("/")
+SITE_URL = SITE_URL or f"http://{_hosts[0]}:{PORT}"
+_site = urlsplit(SITE_URL)
+if _site.path or _site.query or _site.username:
+    raise ImproperlyConfigured(
+        "FIELDOPS_SITE_URL must end after the host and port: give the site its own host."
+    )
+ALLOWED_HOSTS = [_site.hostname, *_hosts, "localhost", "127.0.0.1", "[::1]"]
+ALLOWED_HOSTS += env.text("FIELDOPS_ALLOWED_HOSTS").replace(",", " ").split()
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
 
-SECRET_KEY = env.str("FIELDOPS_SECRET_KEY", "") or stored_secret(DATA_DIR, "django")
-DEBUG = env.bool("FIELDOPS_DEBUG", False)
-SITE_URL = env.str("FIELDOPS_SITE_URL", "http://127.0.0.1:8000").rstrip("/")
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+HTTPS = _site.scheme == "https"
+# The site's server takes the client's address and scheme from this proxy's headers, and from no one else's.
+TRUSTED_PROXY = env.text("FIELDOPS_TRUSTED_PROXY", "127.0.0.1" if HTTPS else "")
+if TRUSTED_PROXY not in ("", "*"):
+    TRUSTED_PROXY = env.address("FIELDOPS_TRUSTED_PROXY", TRUSTED_PROXY)
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = HTTPS
+SECURE_SSL_HOST = _site.netloc
+SECURE_REDIRECT_EXEMPT = [r"^health/?$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
+# Browsers share cookies between ports, so the demo would sign a user out of the real site.
+if env.flag("FIELDOPS_DEMO"):
+    SESSION_COOKIE_NAME = "demo_sessionid"
 
 # Empty URLs mean the embedded servers.
-REDIS_URL = env.str("REDIS_URL", "")
-MQTT_URL = env.str("MQTT_URL", "")
-MQTT_PORT = env.int("FIELDOPS_MQTT_PORT", 1883)
-BIND_ADDRESS = env.str("FIELDOPS_BIND", "127.0.0.1")
+REDIS_URL = env.url("REDIS_URL", ("redis", "rediss"), "redis://:password@host:6379/0")
+MQTT_URL = env.url("MQTT_URL", ("mqtt", "mqtts"), "mqtt://user:password@host:1883")
+MQTT_PORT = env.port("FIELDOPS_MQTT_PORT", 1883)
+MQTT_BIND_ADDRESS = env.address("FIELDOPS_MQTT_BIND", BIND_ADDRESS)
+MQTT_PUBLIC_URL = env.url("FIELDOPS_MQTT_PUBLIC_URL", ("mqtt", "mqtts"), "mqtts://water.example.com:8883")
+MQTT_CA_FILE = env.text("FIELDOPS_MQTT_CA_FILE")
+MOSQUITTO_DIR = env.text("FIELDOPS_MOSQUITTO_DIR")
+QUEUE_SOCKET = env.queue_socket(DATA_DIR)
 
-if env.str("DATABASE_URL", ""):
-    DATABASES = {"default": {**env.db_url("DATABASE_URL"), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+DATABASE_URL = env.url(
+    "DATABASE_URL", ("postgres", "postgresql"), "postgres://user:password@host:5432/name", needs_host=False
+)
+if DATABASE_URL:
+    DATABASES = {
+        "default": {**Env.db_url_config(DATABASE_URL), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    }
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 else:
+    _file = DATA_DIR / "fieldops.sqlite3"
+    # SQLite would make the file readable by all; its journals copy the mode given here.
+    if not _file.exists():
+        _file.touch(mode=0o600)
     DATABASES = {
         "default": {
             "ENGINE": "django.db.backends.sqlite3",
-            "NAME": DATA_DIR / "fieldops.sqlite3",
+            "NAME": _file,
             "OPTIONS": {
                 # A deferred transaction that turns to writing fails at once instead of waiting its turn.
                 "transaction_mode": "IMMEDIATE",
@@ -133,17 +170,52 @@ AXES_RESET_ON_SUCCESS = True
 AXES_LOCKOUT_TEMPLATE = "registration/locked_out.html"
 AXES_ENABLE_ADMIN = False
 AXES_VERBOSE = False
-SILENCED_SYSTEM_CHECKS: list[str] = []
 
-EMAIL_URL = env.str("EMAIL_URL", "")
+EMAIL_URL = env.url("EMAIL_URL", ("smtp", "smtp+tls", "smtp+ssl"), "smtp+tls://user:password@host:587")
 if EMAIL_URL:
-    globals().update(env.email_url("EMAIL_URL"))
+    globals().update(Env.email_url_config(EMAIL_URL))
 EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = env.str("FIELDOPS_EMAIL_FROM", "fieldops@localhost")
+DEFAULT_FROM_EMAIL = env.text("FIELDOPS_EMAIL_FROM", "fieldops@localhost")
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"
 USE_TZ = True
 
-CELERY_BROKER_URL = REDIS_URL
+FARM_FILE_SECTIONS = {"sensors": "sensors.farm_file.load_sensors"}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {
+        "plain": {
+            "class": "fieldops.logs.SecretFreeFormatter",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "INFO" if DEBUG else "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        "waitress.queue": {"level": "ERROR"},
+        **{package: {"level": "INFO"} for package in ("fieldops", "sensors", "scheduling")},
+    },
+}
+
+CELERY_BROKER_URL = REDIS_URL or f"redis+socket://:{stored_secret(DATA_DIR, 'queue')}@{QUEUE_SOCKET}"
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
+# A task leaves the queue only once it has run, so a killed worker's task is given to another.
+CELERY_TASK_ACKS_LATE = True
+CELERY_TASK_REJECT_ON_WORKER_LOST = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+# The time limit is below the visibility timeout, so no task is handed out again while it still runs.
+CELERY_TASK_TIME_LIMIT = 25 * 60
+CELERY_BROKER_TRANSPORT_OPTIONS = {"visibility_timeout": 30 * 60, "socket_connect_timeout": 5}
+CELERY_WORKER_CONCURRENCY = env.whole_number("FIELDOPS_WORKER_PROCESSES", 2, 1, 64)
+# In KiB. Python keeps the memory of a large import, so the process that ran one is replaced.
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 250_000
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_BEAT_SCHEDULER = "fieldops.health.scheduler:SweepScheduler"
