@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from scheduling.weather import views
 
 app_name = "weather"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [path("type-weather/", views.enter, name="enter")]

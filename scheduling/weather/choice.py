@@ -1,0 +1,110 @@
+"""Choosing a day's ETo and rain among the origins that have something to say of it."""
+
+from dataclasses import dataclass, field
+
+from django.utils.translation import gettext as _
+
+from scheduling.weather.methods import Assessment, Method
+from scheduling.weather.models import Origin, Provider
+from scheduling.weather.quantities import Values
+
+FALLBACKS = (Method.FORECAST, Method.RECENT_MEAN, Method.NORMALS)
+
+
+@dataclass
+class DayWeather:
+    """`eto_source` and `rain_source` say in words where each figure came from. `notes` are warnings."""
+
+    eto_mm: float | None = None
+    eto_method: str = ""
+    eto_source: str = ""
+    eto_computed_mm: float | None = None
+    rain_mm: float | None = None
+    rain_source: str = ""
+    forecast_rain_mm: float | None = None
+    notes: list[str] = field(default_factory=list)
+    values: Values = field(default_factory=dict)
+    providers: set[str] = field(default_factory=set)
+    recorded: bool = False
+
+    @property
+    def fallback(self) -> bool:
+        return self.eto_method in FALLBACKS
+
+    @property
+    def observed(self) -> bool:
+        return self.eto_mm is not None and not self.fallback
+
+    def use(self, eto_mm: float | None, method: str, *details: str) -> None:
+        self.eto_mm, self.eto_method = eto_mm, str(method)
+        self.eto_source = f"{Method(method).label} ({'; '.join(filter(None, details))})"
+
+
+@dataclass
+class Report:
+    """What one origin says of a day. A typed report is assessed on top of the file's, which it corrects."""
+
+    origin: str
+    provider: str
+    incomplete: bool
+    given: Values
+    assessment: Assessment = field(default_factory=Assessment)
+
+    @property
+    def label(self) -> str:
+        return Provider(self.provider).label if self.provider else Origin(self.origin).label.lower()
+
+    @property
+    def rain_mm(self) -> float | None:
+        """Its own rain, if that is plausible."""
+        rain_mm = self.assessment.values.get("rain_mm")
+        return rain_mm if rain_mm == self.given.get("rain_mm") else None
+
+
+def best_of(reports: dict[str, Report], gauge_mm: float | None) -> DayWeather:
+    """`reports` are keyed by origin. `gauge_mm` is from the farm's own rain gauge."""
+    observations = [
+        reports[origin] for origin in (Origin.TYPED, Origin.FILE, Origin.PROVIDER) if origin in reports
+    ]
+    forecast = reports.get(Origin.FORECAST)
+    day = DayWeather(
+        recorded=True, providers={report.provider for report in reports.values() if report.provider}
+    )
+    _choose_eto(day, observations, forecast)
+    _choose_rain(day, observations, gauge_mm)
+    day.forecast_rain_mm = forecast.rain_mm if forecast else None
+    heeded = observations + ([forecast] if forecast and not day.observed else [])
+    for report in reversed(heeded):
+        day.values |= report.assessment.values
+    day.notes = list(dict.fromkeys(fault for report in heeded for fault in report.assessment.faults))
+    if any(report.incomplete for report in observations):
+        day.notes.append(_("The record of this day is incomplete: only its rain so far is used."))
+    computed = (report.assessment.computed_mm for report in heeded)
+    day.eto_computed_mm = next((eto_mm for eto_mm in computed if eto_mm is not None), None)
+    return day
+
+
+def _choose_eto(day: DayWeather, observations: list[Report], forecast: Report | None) -> None:
+    """The station's own figures beat a provider's grid, unless they need estimates and the grid's do not."""
+    usable = [report for report in observations if report.assessment.eto_mm is not None]
+    if usable:
+        best = min(usable, key=lambda report: report.assessment.method == Method.ESTIMATED)
+        found = best.assessment
+        # Typing only the rain, say, leaves the file's ETo as it was.
+        label = [
+            each.label
+            for each in usable
+            if each.origin == Origin.FILE and each.assessment.eto_mm == found.eto_mm
+        ]
+        day.use(found.eto_mm, found.method, label[0] if label else best.label, found.basis)
+    elif forecast and forecast.assessment.eto_mm is not None:
+        day.use(forecast.assessment.eto_mm, Method.FORECAST, forecast.label)
+
+
+def _choose_rain(day: DayWeather, observations: list[Report], gauge_mm: float | None) -> None:
+    usable = [report for report in observations if report.rain_mm is not None]
+    best = min(usable, key=lambda report: report.incomplete, default=None)
+    if gauge_mm is not None and (best is None or best.origin != Origin.TYPED):
+        day.rain_mm, day.rain_source = gauge_mm, _("rain gauge")
+    elif best:
+        day.rain_mm, day.rain_source = best.rain_mm, best.label

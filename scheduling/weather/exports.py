@@ -1,0 +1,38 @@
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Any
+
+from django.db.models import Max, Min
+
+from fieldops.farms.models import Farm, Station
+from scheduling.weather.daily import daily_weather
+from scheduling.weather.quantities import QUANTITIES
+
+RAW_COLUMNS = [name for name in QUANTITIES if name not in ("eto_mm", "rain_mm")]
+HEADER = [
+    "station", "date", "eto_mm", "eto_method", "eto_computed_mm", "rain_mm", *RAW_COLUMNS,
+    "forecast_rain_mm", "eto_source", "rain_source", "notes",
+]  # fmt: skip
+DAYS_AT_ONCE = 2000
+
+
+def weather_rows(farm: Farm, station: Station | None = None) -> tuple[list[str], Iterator[list[Any]]]:
+    """A row for each day of which a station has a record."""
+    stations = farm.station_set.filter(pk=station.pk) if station else farm.station_set.all()
+    spans = stations.annotate(first=Min("weather_days__date"), last=Max("weather_days__date")).order_by(
+        "slug"
+    )
+    return HEADER, (row for each in spans if each.first for row in _rows(each, each.first, each.last))
+
+
+def _rows(station: Station, first: date, last: date) -> Iterator[list[Any]]:
+    for offset in range(0, (last - first).days + 1, DAYS_AT_ONCE):
+        start = first + timedelta(offset)
+        end = min(start + timedelta(DAYS_AT_ONCE - 1), last)
+        for (_station_id, day), weather in daily_weather([station], start, end).items():
+            if weather.recorded:
+                yield [
+                    station.slug, day, weather.eto_mm, weather.eto_method, weather.eto_computed_mm,
+                    weather.rain_mm, *map(weather.values.get, RAW_COLUMNS), weather.forecast_rain_mm,
+                    weather.eto_source, weather.rain_source, " ".join(weather.notes),
+                ]  # fmt: skip
