@@ -1,0 +1,167 @@
+"""Every change to an audit passes through here, so that it is checked, recorded and assessed."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from django.db import transaction
+
+from fieldops.audits.assessment import reassess
+from fieldops.audits.batches import batches, lock_plots
+from fieldops.audits.cans import AuditSheet, CanReading, sheet_problems
+from fieldops.audits.models import Audit, AuditEntry, Can
+from fieldops.audits.stored import stored_cans
+from fieldops.errors import InputError
+from fieldops.farms import access, roles
+from fieldops.farms.changes import Cause, record_change
+from fieldops.farms.models import Farm, Lateral, Plot, User
+
+Action = AuditEntry.Action
+
+
+@dataclass
+class Saved:
+    """How many audits were new, corrected and the same as before."""
+
+    created: int = 0
+    corrected: int = 0
+    unchanged: int = 0
+
+
+def check_audits(farm: Farm, sheets: Sequence[AuditSheet]) -> None:
+    """Refuse the sheets if anything is wrong with any of them. Changes nothing."""
+    emitter_counts: dict[int, dict[int, int]] = defaultdict(dict)
+    for plot_ids in batches({sheet.plot.pk for sheet in sheets}):
+        laterals = Lateral.objects.filter(plot__in=plot_ids).values_list("plot", "number", "emitters")
+        for plot_id, number, emitters in laterals:
+            emitter_counts[plot_id][number] = emitters
+    problems, seen, today = [], set(), farm.today()
+    for sheet in sheets:
+        if sheet.plot.farm_id != farm.pk:
+            raise InputError(f"{farm} has no such plot.")
+        if (sheet.plot.pk, sheet.day) in seen:
+            problems.append(f"{sheet.plot.slug}, {sheet.day}: one plot and date is one audit.")
+        seen.add((sheet.plot.pk, sheet.day))
+        problems.extend(sheet_problems(sheet, emitter_counts[sheet.plot.pk], today))
+    if problems:
+        raise InputError("Nothing was saved.", problems)
+
+
+def save_audits(farm: Farm, sheets: Sequence[AuditSheet], user: User | None) -> Saved:
+    """Store all the sheets or none. Each takes the place of its plot's audit of that day, if it differs."""
+    access.require(user, farm, roles.Can.LOG)
+    check_audits(farm, sheets)
+    by_plot = defaultdict(list)
+    for sheet in sheets:
+        by_plot[sheet.plot.pk].append(sheet)
+    saved = Saved()
+    with transaction.atomic():
+        for plot_ids in batches(by_plot):
+            lock_plots(plot_ids)
+            _store(farm, [sheet for pk in plot_ids for sheet in by_plot[pk]], user, saved)
+    return saved
+
+
+def save_audit(
+    plot: Plot, day: date, cans: Sequence[CanReading], user: User | None, notes: str | None = None
+) -> Audit:
+    """Store or correct a plot's audit of a day. With no `notes`, those already there stay."""
+    save_audits(plot.farm, [AuditSheet(plot, day, cans, notes)], user)
+    return plot.audits.get(day=day)
+
+
+@transaction.atomic
+def add_cans(sheet: AuditSheet, user: User | None, token: str) -> Audit | None:
+    """Add a sheet from the field to whatever others have sent for that plot and day, once per `token`.
+
+    Returns None for a repeat whose audit has since been deleted.
+    """
+    plot = sheet.plot
+    access.require(user, plot.farm, roles.Can.LOG)
+    lock_plots([plot.pk])
+    sent = AuditEntry.objects.filter(plot=plot, token=token).first() if token else None
+    if sent is None:
+        check_audits(plot.farm, [sheet])
+        audit = plot.audits.filter(day=sheet.day).first()
+        _store(plot.farm, [_merged(audit, sheet) if audit else sheet], user, Saved(), Action.ADDED, token)
+    return plot.audits.filter(day=sent.day if sent else sheet.day).first()
+
+
+@transaction.atomic
+def delete_audit(audit: Audit, user: User | None) -> None:
+    plot = audit.plot
+    access.require(user, plot.farm, roles.Can.MANAGE)
+    lock_plots([plot.pk])
+    AuditEntry.objects.create(plot=plot, day=audit.day, action=Action.DELETED, user=user, cans=[])
+    Audit.objects.filter(pk=audit.pk).delete()
+    record_change([plot.pk], audit.day, Cause.AUDIT)
+    reassess(plot.farm, [plot.pk])
+
+
+def _merged(audit: Audit, sheet: AuditSheet) -> AuditSheet:
+    """Where both caught one emitter the newer can stands, and the audit's history keeps the older."""
+    cans = {can.position: can for can in stored_cans([audit.pk])[audit.pk]}
+    for can in sheet.cans:
+        older = cans.get(can.position)
+        if older is None or can.with_flow().flow_lph is not None:
+            cans[can.position] = can
+        elif older.pressure_kpa is None:
+            cans[can.position] = older._replace(pressure_kpa=can.pressure_kpa)
+    notes = "\n".join(dict.fromkeys(filter(None, [audit.notes, sheet.notes])))
+    return replace(sheet, cans=list(cans.values()), notes=notes)
+
+
+def _store(
+    farm: Farm,
+    sheets: Sequence[AuditSheet],
+    user: User | None,
+    saved: Saved,
+    action: str = Action.CORRECTED,
+    token: str = "",
+) -> None:
+    audits = Audit.objects.filter(plot__in={sheet.plot.pk for sheet in sheets}).only("plot", "day", "notes")
+    existing = {(audit.plot_id, audit.day): audit for audit in audits}
+    before = stored_cans(audit.pk for audit in existing.values())
+    entries = []
+    for sheet in sheets:
+        audit = existing.get((sheet.plot.pk, sheet.day))
+        cans = sorted(can.with_flow() for can in sheet.cans)
+        notes = (audit.notes if audit else "") if sheet.notes is None else sheet.notes
+        if audit and (before[audit.pk], audit.notes) == (cans, notes) and not token:
+            saved.unchanged += 1
+            continue
+        saved.corrected += audit is not None
+        saved.created += audit is None
+        entries.append(
+            AuditEntry(
+                plot=sheet.plot, day=sheet.day, action=action if audit else Action.RECORDED,
+                user=user, cans=cans, notes=notes, token=token,
+            )
+        )  # fmt: skip
+    if entries:
+        _apply(farm, entries)
+
+
+def _apply(farm: Farm, entries: list[AuditEntry]) -> None:
+    AuditEntry.objects.bulk_create(entries, batch_size=500)
+    audits = Audit.objects.bulk_create(
+        [Audit(plot=entry.plot, day=entry.day, notes=entry.notes) for entry in entries],
+        update_conflicts=True, unique_fields=["plot", "day"], update_fields=["notes"], batch_size=500,
+    )  # fmt: skip
+    for audit_ids in batches(audit.pk for audit in audits):
+        Can.objects.filter(audit__in=audit_ids).delete()
+    Can.objects.bulk_create(
+        (
+            Can(audit_id=audit.pk, **can._asdict())
+            for audit, entry in zip(audits, entries, strict=True)
+            for can in entry.cans
+        ),
+        batch_size=2000,
+    )
+    by_day = defaultdict(list)
+    for entry in entries:
+        by_day[entry.day].append(entry.plot_id)
+    for day, plot_ids in by_day.items():
+        record_change(plot_ids, day, Cause.AUDIT)
+    reassess(farm, {entry.plot_id for entry in entries})
