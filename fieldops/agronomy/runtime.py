@@ -1,0 +1,57 @@
+"""From a depth of water to litres and minutes, and back. A depth of 1 mm on 1 m2 is 1 litre."""
+
+import numpy as np
+
+from fieldops.agronomy.arrays import Floats
+
+# Dividing by a falling EU lengthens runs without end; below this the system needs repair, not more water.
+EU_FLOOR = 0.7
+
+
+def keller_cover_factor(cover_fraction: float) -> float:
+    """The share of a full crop's water that a partial canopy uses, after Keller. Cover is 0 to 1."""
+    return cover_fraction + 0.15 * (1 - cover_fraction)
+
+
+def keller_bliesner_cover_factor(cover_fraction: float) -> float:
+    """The same share, after Keller and Bliesner."""
+    return cover_fraction**0.5
+
+
+def leaching_fraction(water_ec_dsm: float, zero_yield_ec_dsm: float) -> float:
+    """The share of drip water that must drain to carry salt away: ECw / (2 x the soil EC of no yield)."""
+    return water_ec_dsm / (2 * zero_yield_ec_dsm)
+
+
+def litres_per_plant(
+    depth_mm: Floats, plant_area_m2: Floats, ground_share: Floats, eu: Floats, leaching: Floats
+) -> Floats:
+    """The mean volume that gives the driest quarter of the plants `depth_mm` (Sah 2009; Tiwari).
+
+    `ground_share` is the wetted fraction or the cover factor. It, `eu` and `leaching` are fractions.
+    """
+    return depth_mm * plant_area_m2 * ground_share / (eu * (1 - leaching))
+
+
+def watering_minutes(volume_l: Floats, emitters: Floats, flow_lph: Floats) -> Floats:
+    """Time for `emitters` at a mean `flow_lph` each to deliver `volume_l`."""
+    return 60 * volume_l / (emitters * flow_lph)
+
+
+def pulse_count(watering: Floats, fill_minutes: Floats, pulse_minutes: Floats) -> Floats:
+    """Starts needed for `watering` minutes, when the lines refill at each. A NaN pulse means one start."""
+    # The tolerance keeps a run of exactly whole pulses from gaining one through rounding.
+    pulses = np.ceil(watering / (pulse_minutes - fill_minutes) - 1e-9)
+    return np.where(watering > 0, np.fmax(pulses, 1), 0)
+
+
+def with_line_fill(watering: Floats, fill_minutes: Floats, pulse_minutes: Floats) -> Floats:
+    """Minutes with the valve open. No watering needs no filling."""
+    return watering + fill_minutes * pulse_count(watering, fill_minutes, pulse_minutes)
+
+
+def without_line_fill(run_minutes: Floats, fill_minutes: Floats, pulse_minutes: Floats) -> Floats:
+    """The minutes of a run in which the emitters drip: the inverse of `with_line_fill`."""
+    whole_pulses = np.fmax(np.floor(run_minutes / pulse_minutes), 0)
+    last_pulse = run_minutes - whole_pulses * np.fmax(pulse_minutes, 0)
+    return run_minutes - whole_pulses * fill_minutes - np.minimum(last_pulse, fill_minutes)

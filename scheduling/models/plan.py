@@ -1,0 +1,166 @@
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from fieldops.agronomy.runtime import EU_FLOOR
+from fieldops.farms.models import Farm, Planting, Plot, PlotRows
+from scheduling.models.setup import PlotSetup
+
+
+class Plan(models.Model):
+    """One plot's local day: the advice with its inputs, and the day's line in the water ledger.
+
+    The advice of a past day stands. The ledger is replayed whenever an input is corrected.
+    """
+
+    class Status(models.TextChoices):
+        RUN = "run", _("Run")
+        CAPPED = "capped", _("Longest run")
+        NOT_NEEDED = "not_needed", _("No water needed")
+        REST_DAY = "rest_day", _("Not a watering day")
+        TOO_SHORT = "too_short", _("Too little to run")
+        POSTPONED = "postponed", _("Waiting for rain")
+        NOT_PLANTED = "not_planted", _("Nothing planted")
+        SEASON_OVER = "season_over", _("Season over")
+        DORMANT = "dormant", _("Dormant")
+        NO_WEATHER = "no_weather", _("No weather")
+        NO_FLOW = "no_flow", _("No flow")
+        BAD_SETUP = "bad_setup", _("Set-up unusable")
+
+    class Stage(models.TextChoices):
+        INITIAL = "initial", _("initial")
+        DEVELOPMENT = "development", _("development")
+        MID = "mid", _("mid-season")
+        LATE = "late", _("late season")
+
+    class Opening(models.TextChoices):
+        CARRIED = "carried"
+        FIRST_DAY = "first_day"
+        AFTER_GAP = "after_gap"
+        AFTER_NO_WEATHER = "after_no_weather"
+
+    class Applied(models.TextChoices):
+        ASSUMED = "assumed", _("assumed")
+        LOGGED = "logged", _("logged")
+        IMPORTED = "imported", _("imported")
+        CONTROLLER = "controller", _("from the controller")
+        METERED = "metered", _("metered")
+
+    class Adjuster(models.TextChoices):
+        MANAGER = "manager"
+        SOIL = "soil"
+
+    OUT_OF_SEASON = (Status.NOT_PLANTED, Status.SEASON_OVER, Status.DORMANT)
+    NO_ADVICE = (Status.NO_WEATHER, Status.NO_FLOW, Status.BAD_SETUP)
+
+    plot = models.ForeignKey(Plot, models.CASCADE, related_name="+", db_index=False)
+    date = models.DateField()
+
+    # The advice. A set-up goes only with its plot, so its key needs neither index nor constraint.
+    planned_at = models.DateTimeField()
+    after_the_fact = models.BooleanField()
+    setup = models.ForeignKey(
+        PlotSetup, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False
+    )
+    status = models.CharField(max_length=12, choices=Status)
+    eto_mm = models.FloatField(null=True)
+    eto_method = models.CharField(max_length=32, blank=True)
+    eto_observed = models.BooleanField()
+    weather_note = models.TextField(blank=True)
+    rain_mm = models.FloatField(null=True)
+    forecast_rain_mm = models.FloatField(null=True)
+    season_day = models.IntegerField(null=True)
+    kc = models.FloatField(null=True)
+    kc_fixed = models.BooleanField()
+    ks = models.FloatField(null=True)
+    # As audited or designed, a fraction. See `planning_eu`.
+    eu = models.FloatField(null=True)
+    emitter_lph = models.FloatField(null=True)
+    audit_age_days = models.IntegerField(null=True)
+    opening = models.CharField(max_length=16, choices=Opening)
+    carried_mm = models.FloatField()
+    storage_mm = models.FloatField(null=True)
+    need_mm = models.FloatField(null=True)
+    advised_minutes = models.FloatField(null=True)
+
+    # What to run: the advice, unless it was adjusted. Null is "no advice", which is not 0.
+    run_minutes = models.FloatField(null=True)
+    run_litres = models.FloatField(null=True)
+    adjuster = models.CharField(max_length=8, choices=Adjuster, blank=True, db_default="")
+    adjust_reason = models.CharField(max_length=300, blank=True, db_default="")
+    adjusted_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+", db_index=False
+    )
+    to_publish = models.BooleanField()
+
+    # The ledger: carry = the day before's carry + crop use - effective rain - applied - written off.
+    planting = models.ForeignKey(Planting, models.SET_NULL, null=True, related_name="+", db_index=False)
+    stage = models.CharField(max_length=12, choices=Stage, blank=True)
+    crop_use_mm = models.FloatField(null=True)
+    crop_use_estimated = models.BooleanField()
+    effective_rain_mm = models.FloatField()
+    applied_source = models.CharField(max_length=10, choices=Applied)
+    applied_minutes = models.FloatField(null=True)
+    applied_litres = models.FloatField(null=True)
+    applied_mm = models.FloatField()
+    written_off_mm = models.FloatField()
+    carry_mm = models.FloatField()
+    readily_available_mm = models.FloatField(null=True)
+
+    objects = PlotRows.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["plot", "date"], name="one_plan_per_day")]
+        indexes = [
+            models.Index(fields=["plot"], condition=models.Q(to_publish=True), name="plans_to_publish")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.plot}, {self.date}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("scheduling:plan", args=[self.plot.farm.slug, self.plot.slug, self.date])
+
+    @property
+    def planning_eu(self) -> float | None:
+        return None if self.eu is None else max(self.eu, EU_FLOOR)
+
+    @property
+    def litres_per_plant(self) -> float | None:
+        return None if self.run_litres is None else self.run_litres / self.setup.plants
+
+    @property
+    def in_season(self) -> bool:
+        return self.status not in self.OUT_OF_SEASON
+
+    @property
+    def assumed(self) -> bool:
+        return self.applied_source == self.Applied.ASSUMED
+
+
+class SupersededAdvice(models.Model):
+    """Advice that people may have seen, kept when a revision or an adjustment took its place."""
+
+    plot = models.ForeignKey(Plot, models.CASCADE, related_name="+", db_index=False)
+    date = models.DateField()
+    replaced_at = models.DateTimeField()
+    run_minutes = models.FloatField(null=True)
+    # The plan's advice and adjustment fields as they stood.
+    figures = models.JSONField()
+
+    class Meta:
+        ordering = ["replaced_at", "id"]
+        indexes = [models.Index(fields=["plot", "date"], name="superseded_by_day")]
+
+    def __str__(self) -> str:
+        return f"{self.plot}, {self.date}, until {self.replaced_at}"
+
+
+class FollowUp(models.Model):
+    """Today's plan of a farm changed, and its alerts, soil check and morning message are still to do."""
+
+    farm = models.ForeignKey(Farm, models.CASCADE, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Follow-up for {self.farm}"
