@@ -1,0 +1,194 @@
+from functools import cached_property
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from fieldops.agronomy.units import convert, find_unit, stored_unit
+from fieldops.errors import InputError
+from fieldops.farms.models import FarmPart, Plot, Station, quantity
+from fieldops.farms.validators import known_timezone
+from sensors import curves, topics
+from sensors.converter import Converter
+from sensors.kinds import TENSION_KINDS, TRAITS, Kind, Position, Traits
+from sensors.times import start_us
+
+MAX_ERROR_CODES = 20
+HOURS_PER_YEAR = 8760
+
+
+def list_of_numbers(codes: Any) -> None:
+    listed = isinstance(codes, list) and len(codes) <= MAX_ERROR_CODES
+    if not listed or not all(type(code) in (int, float) and abs(code) < 1e15 for code in codes):
+        raise ValidationError(_("Give a list of at most %d numbers.") % MAX_ERROR_CODES)
+
+
+class Sensor(FarmPart):
+    """One measured quantity. A device with three probes is three sensors."""
+
+    # Four bytes, not eight, in each reading.
+    id = models.AutoField(primary_key=True)
+    kind = models.CharField(_("kind"), max_length=20, choices=Kind)
+    plot = models.ForeignKey(
+        Plot, models.SET_NULL, null=True, blank=True, related_name="sensors", verbose_name=_("plot")
+    )
+    station = models.ForeignKey(
+        Station, models.SET_NULL, null=True, blank=True, related_name="gauges",
+        verbose_name=_("weather station"),
+        help_text=_("Blank for its plot's station, or else the whole farm."),
+    )  # fmt: skip
+    depth_cm = quantity(_("depth (cm)"), 0, 1000, optional=True)
+    position = models.CharField(_("position"), max_length=16, choices=Position, default=Position.INLET)
+    temperature_sensor = models.ForeignKey(
+        "self", models.SET_NULL, null=True, blank=True, related_name="compensated",
+        verbose_name=_("soil thermometer"), help_text=_("Corrects a Watermark calibration."),
+    )  # fmt: skip
+    active = models.BooleanField(_("in use: plans and alerts heed it"), default=True)
+    changed_at = models.DateTimeField(auto_now=True, db_index=True)
+
+    topic = models.CharField(
+        _("MQTT topic"), max_length=255, blank=True, db_index=True,
+        help_text=_("Where a bought device publishes. Blank for the sensor's own topic."),
+    )  # fmt: skip
+    device = models.CharField(
+        _("device"), max_length=100, blank=True, help_text=_("Its id, where several devices share the topic.")
+    )
+    field = models.CharField(
+        _("field"), max_length=200, blank=True, help_text=_("The value's name in the device's message.")
+    )
+    device_timezone = models.CharField(
+        _("time zone of the device's clock"), max_length=64, blank=True, validators=[known_timezone],
+        help_text=_("For a device that sends times with no zone."),
+    )  # fmt: skip
+
+    running_total = models.BooleanField(
+        _("sends a running total, not the amount since its last reading"), default=True
+    )
+    rollover_at = quantity(
+        _("the total rolls over at"),
+        1,
+        1e13,
+        optional=True,
+        help_text=_("As the device counts, such as 65536."),
+    )
+    current_loop = models.BooleanField(
+        _("the signal is 4–20 mA"), null=True, blank=True,
+        help_text=_("If unknown, it is assumed when a linear calibration gives 0 at 4."),
+    )  # fmt: skip
+    error_codes = models.JSONField(_("error codes"), default=list, blank=True, validators=[list_of_numbers])
+    valid_min = quantity(_("lowest believable value"), -1e6, 1e13, optional=True)
+    valid_max = quantity(_("highest believable value"), -1e6, 1e13, optional=True)
+    stuck_after_hours = quantity(
+        _("stuck when unchanged for (h)"), 0, HOURS_PER_YEAR, optional=True,
+        help_text=_("Blank for the kind's usual time; 0 for never."),
+    )  # fmt: skip
+    silent_after_hours = quantity(
+        _("alert when silent for (h)"), 0, HOURS_PER_YEAR, optional=True,
+        help_text=_("Blank for the kind's usual time; 0 for never."),
+    )  # fmt: skip
+
+    def get_absolute_url(self) -> str:
+        return reverse("sensors:sensor", args=[self.farm.slug, self.slug])
+
+    @property
+    def traits(self) -> Traits:
+        return TRAITS[self.kind]
+
+    @property
+    def stored_unit(self) -> str:
+        return stored_unit(self.traits.quantity)
+
+    @property
+    def listens_on(self) -> str:
+        return self.topic or topics.own_topic(self.farm.slug, self.slug)
+
+    @property
+    def stuck_hours(self) -> float:
+        return self.traits.stuck_after_hours if self.stuck_after_hours is None else self.stuck_after_hours
+
+    @property
+    def silent_hours(self) -> float:
+        return self.traits.silent_after_hours if self.silent_after_hours is None else self.silent_after_hours
+
+    @cached_property
+    def converter(self) -> Converter:
+        """The calibrations as they stood when first asked for. Prefetch `calibrations` for many sensors."""
+        return Converter(self, list(self.calibrations.all()))
+
+    def clean(self) -> None:
+        errors: dict[str, Any] = {}
+        for name in ("plot", "station", "temperature_sensor"):
+            part = getattr(self, name)
+            if part is not None and part.farm_id != self.farm_id:
+                errors[name] = _("That belongs to another farm.")
+        if self.temperature_sensor and self.temperature_sensor.kind != Kind.SOIL_TEMPERATURE:
+            errors["temperature_sensor"] = _("That sensor is not a soil thermometer.")
+        if self.temperature_sensor and self.kind != Kind.MATRIC_POTENTIAL:
+            errors["temperature_sensor"] = _(
+                "Only a solid-state tension sensor is corrected for temperature."
+            )
+        low, high = self.valid_min, self.valid_max
+        if isinstance(low, int | float) and isinstance(high, int | float) and low >= high:
+            errors["valid_max"] = _("The highest value must be above the lowest.")
+        try:
+            self._check_topic()
+        except ValidationError as error:
+            errors["topic"] = error
+        if errors:
+            raise ValidationError(errors)
+
+    def _check_topic(self) -> None:
+        if not self.topic:
+            return
+        topics.check_topic(self.topic, self.farm.slug)
+        if Sensor.objects.filter(topic=self.topic).exclude(farm=self.farm).exists():
+            raise ValidationError(_("Another farm uses this topic. Set the device to publish on another."))
+
+
+class Calibration(models.Model):
+    """How to read a sensor from a day on, until its next calibration. The first has no start."""
+
+    sensor = models.ForeignKey(Sensor, models.CASCADE, related_name="calibrations")
+    starts_on = models.DateField(_("applies from"), null=True, blank=True)
+    unit = models.CharField(_("unit"), max_length=16)
+    signal_curve = models.JSONField(default=dict, blank=True)
+    water_column_cm = quantity(
+        _("water column (cm)"), 0, 500, default=0.0, help_text=_("From the gauge down to the ceramic tip.")
+    )
+    moisture_curve = models.JSONField(default=dict, blank=True)
+
+    class Meta:
+        ordering = [models.F("starts_on").asc(nulls_first=True)]
+        constraints = [
+            models.UniqueConstraint(fields=["sensor", "starts_on"], name="one_calibration_per_day"),
+            models.UniqueConstraint(
+                fields=["sensor"], condition=models.Q(starts_on=None), name="one_first_calibration"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.sensor} from {self.starts_on or 'the start'}"
+
+    @property
+    def starts_us(self) -> int:
+        return start_us(self.starts_on, self.sensor.farm.zone) if self.starts_on else 0
+
+    def normalise(self) -> None:
+        """Put the unit and curves in their standard form, or raise InputError."""
+        traits = self.sensor.traits
+        self.unit = self.unit or traits.default_unit
+        convert(0.0, self.unit, traits.quantity)
+        self.unit = find_unit(self.unit, traits.quantity) or self.unit
+        self.signal_curve = curves.checked_signal(self.signal_curve)
+        self.moisture_curve = curves.checked_moisture(self.moisture_curve)
+        tension = self.sensor.kind in TENSION_KINDS
+        if self.moisture_curve and not tension:
+            raise InputError("Only a sensor of soil tension takes a moisture curve.")
+        if self.water_column_cm and self.sensor.kind != Kind.TENSIOMETER:
+            raise InputError("Only a tensiometer has a water column.")
+        if self.signal_curve.get("type") == "watermark" and not (tension and self.unit in ("kPa", "cbar")):
+            raise InputError("The Watermark curve is for a sensor of soil tension, and gives kPa.")
+        if self.starts_on and not 1990 <= self.starts_on.year < 2200:
+            raise InputError("A calibration's start must be in the years 1990 to 2199.")
