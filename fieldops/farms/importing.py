@@ -1,0 +1,119 @@
+"""What every import has in common, so that one command class and one upload page serve them all."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.db.models import QuerySet
+
+from fieldops.farms.commands import FarmCommand, UserCommand
+from fieldops.farms.lookup import by_slug
+from fieldops.farms.models import Farm, User
+from fieldops.farms.roles import Can
+from fieldops.tables.header import Column
+from fieldops.tables.mapping import Field, recognise
+from fieldops.tables.source import DATE_ORDERS, DECIMAL_MARKS, ReadOptions, Source, open_source
+from fieldops.tables.table import Table, read_table
+
+SAMPLE_ROWS = 8
+
+
+@dataclass(frozen=True)
+class Understood:
+    """A file that has been read and checked, but not yet saved. Its warnings are on the Source."""
+
+    layout: str  # "Campbell TOA5"
+    summary: str  # "264 readings"
+    columns: Mapping[str, Column]  # by field, each with the unit that was used
+    first: date  # may be a datetime
+    last: date
+    sample_header: Sequence[str]
+    sample: Sequence[Sequence[Any]]  # up to SAMPLE_ROWS rows, as they will be stored
+    save: Callable[[User | None], str]  # checks the role, saves all or nothing, and says what changed
+
+
+class Importer:
+    """One kind of import. fieldops.uploads.kinds lists those that the upload page offers."""
+
+    kind: str
+    title: Any
+    can: Can
+    fields: Mapping[str, Field]  # the NAMEs of --column NAME=HEADER[:UNIT]
+    template: Sequence[Sequence[Any]]  # a header and a few example rows
+    target = ""  # "station" or "sensor", if the file belongs to one
+
+    def targets(self, farm: Farm) -> QuerySet[Any]:
+        raise NotImplementedError
+
+    def table(self, source: Source) -> Table:
+        """The file's columns, which the upload page offers even if `read` refuses the file."""
+        return read_table(source, lambda column: recognise(column, self.fields))
+
+    def read(self, source: Source, farm: Farm, target: Any) -> Understood:
+        """Raises InputError, and writes nothing."""
+        raise NotImplementedError
+
+
+def add_file_arguments(parser: CommandParser) -> None:
+    parser.add_argument("file", help='a CSV, text or xlsx file, or "-" for standard input')
+    parser.add_argument(
+        "--column", action="append", default=[], metavar="NAME=HEADER[:UNIT]",
+        help="name a column that is not recognised, by its header or its number; may be repeated",
+    )  # fmt: skip
+    parser.add_argument("--date-order", choices=DATE_ORDERS, default="", help="how to read 01/02/03")
+    parser.add_argument("--decimal", choices=DECIMAL_MARKS, default="", help="how to read 1,234 and 1.234")
+    parser.add_argument("--encoding", default="", help="the text's encoding, such as cp1251")
+    parser.add_argument("--sheet", default="", help="the name or number of a workbook's sheet")
+    parser.add_argument(
+        "--timezone", default="", help="of times that give none, such as UTC-08:00; by default the farm's"
+    )
+
+
+@contextmanager
+def command_source(command: UserCommand, options: Mapping[str, Any]) -> Iterator[Source]:
+    """The file of `add_file_arguments`, with its progress and warnings on standard error."""
+    from tqdm import tqdm
+
+    settled = {name: options[name] for name in ("date_order", "decimal", "encoding", "sheet", "timezone")}
+    bar_format = "{desc} {percentage:3.0f}% {bar} {elapsed}"
+    with open_source(options["file"], ReadOptions(columns=tuple(options["column"]), **settled)) as source:
+        try:
+            with tqdm(total=1, bar_format=bar_format, delay=1, leave=False, disable=None, miniters=0) as bar:
+
+                def show(stage: str, share: float) -> None:
+                    bar.set_description_str(stage, refresh=False)
+                    bar.update(share - bar.n)
+
+                source.progress = show
+                yield source
+        finally:
+            for warning in source.warnings:
+                command.stderr.write(f"Warning: {warning}", command.style.WARNING)
+
+
+class ImportCommand(FarmCommand):
+    importer: Importer
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        if target := self.importer.target:
+            parser.add_argument(f"--{target}", required=True, help=f"the {target}'s slug")
+        add_file_arguments(parser)
+        parser.add_argument("--dry-run", action="store_true", help="say what was understood; save nothing")
+
+    def handle_farm(self, farm: Farm, **options: Any) -> None:
+        importer = self.importer
+        target = by_slug(importer.targets(farm), options[importer.target]) if importer.target else None
+        with command_source(self, options) as source:
+            understood = importer.read(source, farm, target)
+            outcome = "Nothing was saved." if options["dry_run"] else understood.save(None)
+        self.stdout.write(
+            f"{understood.layout}: {understood.summary}, {understood.first} to {understood.last}."
+        )
+        if options["dry_run"]:
+            for name, column in understood.columns.items():
+                self.stdout.write(f"  {name} = {column.label}{f' in {column.unit}' if column.unit else ''}")
+        self.stdout.write(outcome)

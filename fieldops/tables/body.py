@@ -1,0 +1,110 @@
+"""Tells a table's data from the other rows below its header."""
+
+import re
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator
+
+from fieldops.tables.cells import Row, is_date, quoted
+from fieldops.tables.faults import Faults, listed_rows
+from fieldops.tables.header import is_rule
+from fieldops.tables.limits import MAX_ROWS
+
+SUMMARY = re.compile(
+    r"\W*(?:(?:grand|sub|monthly|weekly|daily|annual)[- ]?)?"
+    r"(?:totals?|totales|sums?|suma|means?|averages?|avg|promedio|media|max(?:imum)?|min(?:imum)?)"
+    r"(?: general)?\W*",
+    re.I,
+)
+ROWS_COMPARED = 10
+
+
+def data_rows(rows: Iterable[Row], header_rows: list[list[str]], faults: Faults) -> Iterator[Row]:
+    """Leave out blank rows, totals, notes at the foot, and the header where joined downloads repeat it."""
+    repeats = {tuple(cells) for cells in header_rows}
+    left_out: list[int] = []
+    notes: list[Row] = []
+    for count, (number, cells) in enumerate(rows):
+        if count >= MAX_ROWS:
+            raise faults.source.error(f"there are over {MAX_ROWS:,} rows. Split the file.")
+        if not (cells and cells[0][:1].isdigit() and len(cells) > 1):
+            cells = [cell.strip() for cell in cells]
+            filled = [cell for cell in cells if cell]
+            if is_rule(cells) or tuple(cells) in repeats:
+                continue
+            if filled[0].startswith("# ") or is_summary(filled):
+                left_out.append(number)
+                continue
+            if len(filled) == 1 and not filled[0][0].isdigit():
+                notes.append((number, cells))
+                continue
+        if notes:
+            yield from notes
+            notes.clear()
+        yield number, cells
+    if left_out := left_out + [number for number, _ in notes]:
+        faults.source.warn(f"Left out as totals or notes: {listed_rows(left_out)}.")
+
+
+def is_summary(filled: list[str]) -> bool:
+    return bool(SUMMARY.fullmatch(filled[0])) and not any(map(is_date, filled))
+
+
+def usual_width(rows: list[Row]) -> int:
+    widths = Counter(len(cells) for _, cells in rows)
+    return min(widths, key=lambda width: (-widths[width], width), default=0)
+
+
+def fitted_rows(rows: Iterable[Row], width: int, usual: int, faults: Faults) -> Iterator[Row]:
+    """Pad rows to the header's width. A cell too many is a fault: all after it would be a column out."""
+    short: list[int] = []
+    for number, cells in rows:
+        if len(cells) != width:
+            pushed_along = len(cells) > max(width, usual) and _split_number(cells)
+            if pushed_along or any(cell.strip() for cell in cells[width:]):
+                faults.add(number, _too_wide(cells, width))
+            elif len(cells) < width <= usual:
+                short.append(number)
+            cells = cells + [""] * (width - len(cells))
+        yield number, cells
+    if short:
+        faults.source.warn(
+            f"Fewer cells than the header has, so the last were taken as blank: {listed_rows(short)}."
+        )
+
+
+def _split_number(cells: list[str]) -> bool:
+    return re.search(r"(^|\0)-?\d+\0\d+(\0|$)", "\0".join(cells)) is not None
+
+
+def _too_wide(cells: list[str], width: int) -> str:
+    hint = ' A number with a comma in it needs quotes, as in "33,5".' if _split_number(cells) else ""
+    return f"it has {len(cells)} cells and the header has {width}.{hint}"
+
+
+class LastRow:
+    """Holds back the last row, to see whether a download broke off in the middle of it."""
+
+    def __init__(self) -> None:
+        self.recent: deque[Row] = deque(maxlen=ROWS_COMPARED + 1)
+
+    def all_before(self, rows: Iterable[Row]) -> Iterator[Row]:
+        for row in rows:
+            if self.recent:
+                yield self.recent[-1]
+            self.recent.append(row)
+
+    def looks_cut(self) -> bool:
+        """Whether it lacks cells, or decimals, that each of the rows before it has."""
+        *before, last = (cells for _, cells in self.recent)
+        if len(before) > 1 and len(last) < min(map(len, before)):
+            return True
+        decimals = {_decimals(cells[-1]) for cells in before}
+        return len(before) == ROWS_COMPARED and len(decimals) == 1 and _decimals(last[-1]) < min(decimals)
+
+    def describe(self) -> str:
+        return f"the file breaks off after {quoted(self.recent[-1][1][-1])}, with no line end"
+
+
+def _decimals(cell: str) -> int:
+    found = re.fullmatch(r"\s*-?\d+[.,](\d+)\s*", cell)
+    return len(found[1]) if found else 0

@@ -1,0 +1,124 @@
+"""Reads dates and clock times in their usual spellings."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from datetime import date, timedelta
+from functools import lru_cache
+
+from fieldops.tables.cells import DATE, name_key
+from fieldops.tables.source import DATE_ORDERS, fixed_offset
+
+SECONDS_PER_DAY = 86_400
+UNIX_EPOCH = date(1970, 1, 1)
+SPREADSHEET_EPOCH = date(1899, 12, 30)
+# As a spreadsheet counts days, 1954 to 2119.
+SERIAL_DAYS = range(20_000, 80_000)
+YEARS = range(1850, 2200)
+
+MONTH_NAMES = (
+    "january enero", "february febrero", "march marzo", "april abril", "may mayo", "june junio",
+    "july julio", "august agosto", "september septiembre setiembre", "october octubre",
+    "november noviembre", "december diciembre",
+)  # fmt: skip
+MONTHS = {
+    spelling: number
+    for number, names in enumerate(MONTH_NAMES, 1)
+    for name in names.split()
+    for spelling in (name, name[:3], name[:4])
+}
+COMPACT = re.compile(r"((?:19|20)\d{6})(?:[T ]?(\d\d.*))?")
+COUNT = re.compile(r"\d{5,13}(?:[.,]\d+)?(?:[eE]\+?\d\d?)?")
+CLOCK_AND_ZONE = re.compile(
+    r"(?P<hour>\d{1,2})(?:[:h]?(?P<minute>[0-5]\d)(?::?(?P<second>[0-5]\d)(?:[.,]\d+)?)?)?"
+    r" ?(?:(?P<half>[ap])\.? ?(?:m\.?)?)? ?(?P<zone>(?:z|utc|gmt|[-+]).*)?",
+    re.I,
+)
+
+
+def split_moment(cell: str) -> tuple[str, str]:
+    """The date in `cell`, and the time of day that follows it. Raises ValueError if it holds no date."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell)
+    if found := DATE.match(cell):
+        return found[0], cell[found.end() :].lstrip("Tt ,_.")
+    if not COUNT.fullmatch(cell) or (len(cell) in (8, 12) and COMPACT.fullmatch(cell) and cell.isdigit()):
+        if compact := COMPACT.fullmatch(cell):
+            return f"{compact[1][:4]}-{compact[1][4:6]}-{compact[1][6:]}", compact[2] or ""
+        raise ValueError(cell)
+    count = float(cell.replace(",", "."))
+    if int(count) in SERIAL_DAYS:
+        return _after(SPREADSHEET_EPOCH, round(count * SECONDS_PER_DAY), "")
+    if 1e8 <= count < 7e9 or 1e11 <= count < 7e12:
+        return _after(UNIX_EPOCH, int(count if count < 1e11 else count / 1000), "Z")
+    raise ValueError(cell)
+
+
+def _after(epoch: date, seconds: int, zone: str) -> tuple[str, str]:
+    days, rest = divmod(seconds, SECONDS_PER_DAY)
+    return str(epoch + timedelta(days)), f"{rest // 3600}:{rest // 60 % 60:02}:{rest % 60:02}{zone}"
+
+
+@lru_cache(maxsize=4096)
+def parse_clock(text: str) -> tuple[int, float]:
+    """Seconds since midnight, and the offset from UTC in seconds (NaN if none is given). 24:00 is allowed."""
+    found = CLOCK_AND_ZONE.fullmatch(text if text.isascii() else unicodedata.normalize("NFKC", text))
+    if found is None:
+        raise ValueError(text)
+    hour = int(found["hour"])
+    if found["half"]:
+        if hour > 12:
+            raise ValueError(text)
+        hour = hour % 12 + (12 if found["half"].lower() == "p" else 0)
+    seconds = hour * 3600 + int(found["minute"] or 0) * 60 + int(found["second"] or 0)
+    zone = fixed_offset(found["zone"]) if found["zone"] else None
+    if seconds > SECONDS_PER_DAY or (found["zone"] and zone is None):
+        raise ValueError(text)
+    return seconds, zone.utcoffset(None).total_seconds() if zone else float("nan")
+
+
+def parse_date(text: str, order: str) -> date | None:
+    """`order` counts only where the text leaves the order of day, month and year open."""
+    words = re.findall(r"\d+|[^\W\d_]+", name_key(text))
+    numbers = [word for word in words if word.isdigit()]
+    if len(numbers) == 2:
+        # The last name is the month: "mar" may also be a Spanish Tuesday.
+        months = [MONTHS[word] for word in words if word in MONTHS]
+        if not months:
+            return None
+        numbers.insert(1, str(months[-1]))
+        order = "ymd" if order == "ymd" else "dmy"
+    if len(numbers[0]) == 4:
+        order = "ymd"
+    elif len(numbers[2]) == 4 and order == "ymd":
+        order = "dmy" if any(word in MONTHS for word in words) else ""
+    parts = dict(zip(order, numbers, strict=False))
+    if len(parts.get("y", "")) not in (2, 4):
+        return None
+    year = int(parts["y"])
+    if len(parts["y"]) == 2:
+        year += 2000 if year < 69 else 1900
+    try:
+        return date(year, int(parts["m"]), int(parts["d"])) if year in YEARS else None
+    except ValueError:
+        return None
+
+
+def possible_readings(texts: Collection[str]) -> dict[str, list[date | None]]:
+    """By order of day, month and year, the different ways that make sense of the most of `texts`."""
+    readings = {order: [parse_date(text, order) for text in texts] for order in DATE_ORDERS}
+    fewest_faults = min(days.count(None) for days in readings.values())
+    possible: dict[str, list[date | None]] = {}
+    for order, days in readings.items():
+        if days.count(None) == fewest_faults and days not in possible.values():
+            possible[order] = days
+    # 15/03/24 could be in 2015, but so few write it so that only dates which lie closer together suggest it.
+    others = [_span(days) for order, days in possible.items() if order != "ymd"]
+    if "ymd" in possible and others and _span(possible["ymd"]) >= min(others):
+        del possible["ymd"]
+    return possible
+
+
+def _span(days: list[date | None]) -> timedelta:
+    known = [day for day in days if day]
+    return max(known) - min(known) if known else timedelta()

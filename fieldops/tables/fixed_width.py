@@ -1,0 +1,80 @@
+"""Splits lines whose columns are parted by spaces."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from fieldops.tables.cells import CLOCK, DATE, Row, is_value, name_key
+from fieldops.tables.header import CLOCK_NAMES, DATE_NAMES
+
+Span = tuple[int, int]
+
+WORD = re.compile(rf"{CLOCK.pattern}(?!\S)|\S+(?: [(\[]\S+[)\]])?", re.I)
+WORD_OR_MOMENT = re.compile(rf"(?=\d){DATE.pattern} {CLOCK.pattern}(?!\S)|{WORD.pattern}", re.I)
+
+
+def aligned_rows(head: list[str], lines: Iterator[str]) -> Iterator[Row]:
+    """A line with a word for each column is split at its spaces; any other by where its words stand."""
+    first_data = next((index for index, line in enumerate(head) if _is_data(line)), len(head))
+    titles = [line for line in head[:first_data] if any(map(str.isalpha, line))][-2:]
+    names = {name_key(word) for line in titles for word in line.split()}
+    word = WORD if names & DATE_NAMES and names & CLOCK_NAMES else WORD_OR_MOMENT
+    spans = _spans([line for line in head if _is_data(line)], titles, word)
+    for number, line in enumerate(lines, 1):
+        words = list(word.finditer(line))
+        in_order = len(words) == len(spans) and (number > first_data or line in titles[-1:])
+        if in_order or not spans:
+            yield number, [found[0] for found in words]
+            continue
+        cells = [""] * len(spans)
+        for found in words:
+            index = _nearest(spans, found.span())
+            cells[index] = f"{cells[index]} {found[0]}".lstrip()
+        yield number, cells
+
+
+def _is_data(line: str) -> bool:
+    words = line.split()
+    return len(words) > 1 and sum(map(is_value, words)) >= max(2, len(words) / 3)
+
+
+def _nearest(spans: list[Span], word: Span) -> int:
+    return max(range(len(spans)), key=lambda i: min(spans[i][1], word[1]) - max(spans[i][0], word[0]))
+
+
+def _spans(data: list[str], titles: list[str], word: re.Pattern[str]) -> list[Span]:
+    """Where the columns stand; none if they are not aligned."""
+    rows = [[found.span() for found in word.finditer(line)] for line in data]
+    if not rows:
+        return []
+    spans: list[Span] = []
+    for start, end in sorted({span for row in rows for span in row}):
+        if spans and start <= spans[-1][1]:
+            spans[-1] = (spans[-1][0], max(end, spans[-1][1]))
+        else:
+            spans.append((start, end))
+    usual_count = Counter(map(len, rows)).most_common(1)[0][0]
+    names = [found.span() for line in titles[-1:] for found in word.finditer(line)]
+    if len(names) == usual_count == len(spans):
+        return spans
+    if len(spans) < usual_count <= len(names) and len({len(row) for row in rows}) == 1:
+        return []
+    return _with_empty_columns(_without_unnamed(spans, names), titles)
+
+
+def _without_unnamed(spans: list[Span], names: list[Span]) -> list[Span]:
+    """Join to its neighbour what has no name above it, such as the second word of a plot's name."""
+    named = {_nearest(spans, name) for name in names}
+    joined: list[Span] = []
+    for index, (start, end) in enumerate(spans):
+        if names and joined and index not in named and start - joined[-1][1] == 1:
+            joined[-1] = (joined[-1][0], end)
+        else:
+            joined.append((start, end))
+    return joined
+
+
+def _with_empty_columns(spans: list[Span], titles: list[str]) -> list[Span]:
+    names = [found.span() for line in titles[-1:] for found in re.finditer(r"\S+(?: \S+)*", line)]
+    alone = [name for name in names if not any(start < name[1] and name[0] < end for start, end in spans)]
+    return sorted(spans + alone)

@@ -1,0 +1,146 @@
+"""The chosen columns of a table, read as text, numbers, dates or times."""
+
+import math
+import re
+from collections.abc import Collection, Iterable, Iterator
+from datetime import tzinfo
+from itertools import islice, repeat
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fieldops.agronomy.units import FACTORS, convert, find_unit, stored_unit
+from fieldops.tables.cells import Row, is_missing, is_unit, name_key, quoted
+from fieldops.tables.faults import Faults, listed_rows
+from fieldops.tables.header import Column
+from fieldops.tables.moments import Moments, RowNumbers, Times, read_moments, to_utc
+from fieldops.tables.numbers import decimal_marks, is_ambiguous, parse_number
+
+BLOCK_ROWS = 20_000
+# Whatever the decimal mark, float() reads these rightly: they cannot hold a thousands mark.
+PLAIN_NUMBER = re.compile(r"-?\d{1,15}(?:\.(?:\d\d?|\d{4,17}))?")
+HUNDREDS = re.compile(r"-?[1-9]\d\d")
+
+
+class Records:
+    """Each method gives one item a row and adds what it cannot read to `faults`; then `faults.check()`."""
+
+    def __init__(
+        self, rows: Iterable[Row], columns: Iterable[Column], faults: Faults, marks: set[str]
+    ) -> None:
+        self.faults = faults
+        self.source = faults.source
+        self._file_marks = marks
+        # A million cells take a quarter of the memory when joined.
+        self._blocks: dict[int, list[str]] = {column.number: [] for column in columns}
+        numbers = [np.empty(0, np.int64)]
+        narrowed = ((row, [cells[number - 1] for number in self._blocks]) for row, cells in rows)
+        while block := list(islice(narrowed, BLOCK_ROWS)):
+            numbers.append(np.array([row for row, _ in block]))
+            for position, blocks in enumerate(self._blocks.values()):
+                blocks.append("\0".join([cells[position].strip() for _, cells in block]))
+        self.rows: RowNumbers = np.concatenate(numbers)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def texts(self, column: Column) -> Iterator[str]:
+        for block in self._blocks[column.number]:
+            yield from block.split("\0")
+
+    def numbers(
+        self, column: Column, quantity: str = "", *, lenient: bool = False, missing: Collection[float] = ()
+    ) -> NDArray[np.float64]:
+        """NaN where a cell is blank, says "n/a" or holds one of `missing`.
+
+        With a `quantity`, values go from the column's unit (or a cell's own) to the stored one;
+        a value with neither is refused.
+        If `lenient`, a cell that is no number is left out with a warning, and is not a fault.
+        """
+        values = np.full(len(self), np.nan)
+        typed_units: dict[str, list[int]] = {}
+        unreadable: list[tuple[int, str]] = []
+        decimal = self.source.options.decimal
+        for index, cell in enumerate(self.texts(column)):
+            if PLAIN_NUMBER.fullmatch(cell):
+                values[index] = float(cell)
+            elif not is_missing(cell):
+                if not decimal and is_ambiguous(cell):
+                    decimal = self._decimal_mark(column, index, cell)
+                number, unit = parse_number(cell, decimal)
+                if math.isnan(number) or (unit and not _unit_fits(unit, column, quantity)):
+                    unreadable.append((index, cell))
+                    continue
+                values[index] = number
+                if unit:
+                    typed_units.setdefault(unit, []).append(index)
+        self._report(column, unreadable, lenient)
+        values[np.isin(values, list(missing))] = np.nan
+        return self._in_stored_unit(values, column, quantity, typed_units)
+
+    def moments(self, column: Column, clock: Column | None = None, *, usual_order: str = "") -> Moments:
+        """Dates with their times, which may stand in the column `clock`. "24:00" is the next midnight.
+
+        `usual_order` ("dmy", "mdy") is the layout's own, and counts only if the dates leave it open.
+        """
+        cells = zip(self.texts(column), self.texts(clock) if clock else repeat(""), strict=False)
+        return read_moments(cells, self.rows, self.faults, usual_order)
+
+    def dates(self, column: Column, *, usual_order: str = "") -> Times:
+        """Days as written (datetime64[D]); NaT where the row is faulty."""
+        return self.moments(column, usual_order=usual_order).clock.astype("datetime64[D]")
+
+    def in_utc(self, moments: Moments, zone: tzinfo) -> Times:
+        return to_utc(moments, zone, self.rows, self.faults)
+
+    def _decimal_mark(self, column: Column, index: int, cell: str) -> str:
+        marks = decimal_marks(self.texts(column)) or self._file_marks
+        if len(marks) == 1:
+            return next(iter(marks))
+        # Beside 980, 1.020 may well be a thousand and twenty.
+        if not marks and "." in cell and not any(map(HUNDREDS.fullmatch, self.texts(column))):
+            return "point"
+        point, comma = (parse_number(cell, mark)[0] for mark in ("point", "comma"))
+        raise self.source.error(
+            f"row {self.rows[index]}: {quoted(cell)} under {quoted(column.label)} could be "
+            f"{point:g} (--decimal point) or {comma:g} (--decimal comma). Say which."
+        )
+
+    def _report(self, column: Column, unreadable: list[tuple[int, str]], lenient: bool) -> None:
+        if lenient and unreadable:
+            rows = listed_rows(self.rows[index] for index, _ in unreadable)
+            example = quoted(unreadable[0][1])
+            self.source.warn(
+                f"{quoted(column.label)} is not a number, as in {example}, and was left out: {rows}."
+            )
+            return
+        for index, cell in unreadable:
+            self.faults.add(self.rows[index], f"{quoted(cell)} under {quoted(column.label)} is not a number")
+
+    def _in_stored_unit(
+        self, values: NDArray[np.float64], column: Column, quantity: str, typed: dict[str, list[int]]
+    ) -> NDArray[np.float64]:
+        if not quantity:
+            if len({name_key(unit) for unit in typed}) > 1:
+                raise self.source.error(f"{quoted(column.label)} mixes the units {' and '.join(typed)}.")
+            return values
+        if column.unit and not find_unit(column.unit, quantity):
+            raise self.source.error(
+                f"{quoted(column.unit)}, under {quoted(column.label)}, is not a unit of {quantity}. "
+                "Give the unit with --column NAME=HEADER:UNIT."
+            )
+        if not column.unit and np.isfinite(values).sum() > sum(map(len, typed.values())):
+            raise self.source.error(
+                f"{quoted(column.label)} has no unit. Add it to the header, or give it with "
+                f"--column NAME=HEADER:UNIT ({', '.join(FACTORS[quantity])})."
+            )
+        stored = convert(values, column.unit or stored_unit(quantity), quantity)
+        for unit, indices in typed.items():
+            stored[indices] = convert(values[indices], unit, quantity)
+        return stored
+
+
+def _unit_fits(unit: str, column: Column, quantity: str) -> bool:
+    if quantity:
+        return find_unit(unit, quantity) is not None
+    return name_key(unit) == name_key(column.unit) if column.unit else is_unit(unit)

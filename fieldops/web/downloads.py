@@ -1,0 +1,34 @@
+import tempfile
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any
+
+from django.http import FileResponse, HttpRequest, StreamingHttpResponse
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+
+from fieldops.tables.writer import Rows, csv_pieces, write_xlsx
+
+XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def wants_download(request: HttpRequest) -> bool:
+    return request.GET.get("format") in ("csv", "xlsx")
+
+
+def table_download(
+    request: HttpRequest, name: str, header: Sequence[Any], rows: Rows
+) -> StreamingHttpResponse:
+    """Rows of plain values as an xlsx file if the query says ?format=xlsx, else as CSV."""
+    stem = slugify(name) or "table"
+    if request.GET.get("format") == "xlsx":
+        file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
+        write_xlsx(file, header, rows)
+        file.seek(0)
+        return FileResponse(file, as_attachment=True, filename=f"{stem}.xlsx", content_type=XLSX_TYPE)
+    # Without the byte-order mark, Excel takes UTF-8 for the local code page.
+    return StreamingHttpResponse(
+        chain(["\ufeff"], csv_pieces(header, rows)),
+        content_type="text/csv; charset=utf-8",
+        headers={"Content-Disposition": content_disposition_header(True, f"{stem}.csv")},
+    )
