@@ -1,4 +1,11 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from fieldops.alerts import views
 
 app_name = "alerts"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("alerts/", views.alert_list, name="list"),
+    path("alerts/<int:alert_id>/", views.change_alert, name="change"),
+    path("notifications/", views.notifications, name="notifications"),
+    path("notifications/destinations/", views.destinations, name="destinations"),
+]

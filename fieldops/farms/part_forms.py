@@ -56,7 +56,7 @@ class FarmForm(forms.ModelForm):
         if "name" not in self.fields:
             return
         self.fields["name"].required = True
-        if self.instance.pk:
+        if self.instance.slug:
             self.initial["name"] = str(self.instance)
             self.fields["name"].help_text = _("Files and devices know it as %s.") % self.instance.slug
 

@@ -23,6 +23,7 @@ from fieldops.farms.models import (
     User,
     WaterSource,
 )
+from fieldops.farms.models.plot import LATERAL_MEASURES
 from fieldops.farms.roles import Can
 
 Part = Farm | Station | EmitterModel | WaterSource | Soil | Crop | Plot | Lateral | Planting
@@ -96,8 +97,7 @@ def save_laterals(plot: Plot, laterals: Sequence[Lateral], user: User | None) ->
     for number, lateral in enumerate(laterals, 1):
         lateral.plot, lateral.number, lateral.pk = plot, number, ids.get(number)
     plot.laterals.filter(number__gt=len(laterals)).delete()
-    measures = ["length_m", "inner_diameter_mm", "slope_percent", "emitters"]
-    Lateral.objects.bulk_update([row for row in laterals if row.pk], measures, batch_size=200)
+    Lateral.objects.bulk_update([row for row in laterals if row.pk], LATERAL_MEASURES, batch_size=200)
     Lateral.objects.bulk_create([row for row in laterals if not row.pk])
     announce_changes(plot.farm, [plot, *laterals])
 

@@ -1,8 +1,22 @@
 from django.urls import path
 
-from fieldops.farms.views import plots
+from fieldops.farms.views import farms, members, parts, plots
 
 app_name = "farms"
 urlpatterns = [
+    path("plots/", plots.plot_list, name="plots"),
+    path("new-plot/", plots.new_plot, name="new_plot"),
     path("plots/<slug:plot>/", plots.plot_page, name="plot"),
+    path("plots/<slug:plot>/edit/", plots.edit_plot, name="edit_plot"),
+    path("plots/<slug:plot>/thresholds/", plots.edit_thresholds, name="thresholds"),
+    path("plots/<slug:plot>/laterals/", plots.edit_laterals, name="laterals"),
+    path("plots/<slug:plot>/new-planting/", plots.edit_planting, name="new_planting"),
+    path("plots/<slug:plot>/plantings/<int:planting_id>/", plots.edit_planting, name="planting"),
+    path("setup/", parts.setup, name="setup"),
+    path("setup/details/", farms.edit_farm, name="details"),
+    path("setup/catalogue/", parts.catalogue_page, name="catalogue"),
+    path("setup/new-<slug:kind>/", parts.edit_part, name="new_part"),
+    path("setup/<slug:kind>/<slug:part>/", parts.edit_part, name="part"),
+    path("members/", members.member_list, name="members"),
+    path("members/<int:member_id>/", members.change_member, name="member"),
 ]

@@ -7,6 +7,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest, QueryDict
 from django.utils.translation import gettext as _
 
 from fieldops.errors import InputError
@@ -72,6 +73,17 @@ def form_field(field: models.Field, **kwargs: Any) -> forms.Field | None:
     if isinstance(field, models.TextField):
         kwargs.setdefault("widget", forms.Textarea(attrs={"rows": 3}))
     return field.formfield(**kwargs)
+
+
+def borrowed_field(model: type[models.Model], name: str, **kwargs: Any) -> Any:
+    """A model's field, with its range check, for a form that is not that model's own."""
+    field: Any = model._meta.get_field(name)
+    return form_field(field, validators=field.validators, show_hidden_initial=False, **kwargs)
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """The data to bind a form to: None unless the request is a POST."""
+    return request.POST if request.method == "POST" else None
 
 
 @contextmanager

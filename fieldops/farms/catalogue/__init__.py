@@ -42,3 +42,7 @@ def farm_copy(model: type[Listed], slug: str, farm: Farm) -> Listed:
         elif name != "other_names":
             setattr(part, name, model._meta.get_field(name).to_python(text))  # type: ignore[union-attr]
     return part
+
+
+def own_or_copy(model: type[Listed], slug: str, farm: Farm) -> Listed:
+    return model.objects.filter(farm=farm, slug=slug).first() or farm_copy(model, slug, farm)

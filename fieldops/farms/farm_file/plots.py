@@ -18,12 +18,11 @@ from fieldops.farms.models import (
     Station,
     WaterSource,
 )
-from fieldops.farms.models.plot import MAX_LATERALS, WEEKDAYS
+from fieldops.farms.models.plot import LATERAL_MEASURES, MAX_LATERALS, WEEKDAYS
 
 MAX_LATERALS_PER_FILE = 1_000_000
 LINKS = {"station": Station, "emitter": EmitterModel, "soil": Soil, "source": WaterSource}
 PLOT_KEYS = plain_keys(Plot)
-LATERAL_KEYS = [key for key in plain_keys(Lateral) if key != "number"]
 PLANTING_KEYS = plain_keys(Planting)
 # Giving one of a pair in the file replaces the other.
 RIVALS = [("wetted_fraction", "cover_fraction"), ("weekdays", "interval_days")]
@@ -98,14 +97,14 @@ class PlotReader:
         stored = {lateral.number: lateral for lateral in self.laterals.get(plot.pk, [])}
         number = 0
         for group in given if isinstance(given, list) else [given]:
-            check_keys(group, ["count", *LATERAL_KEYS])
+            check_keys(group, ["count", *LATERAL_MEASURES])
             count = _count(group.get("count", 1), number)
             self.lateral_count += count
             if self.lateral_count > MAX_LATERALS_PER_FILE:
                 raise refuse(f"a file may hold at most {MAX_LATERALS_PER_FILE:,} laterals.")
             pattern = Lateral(number=1)
-            fill(pattern, group, LATERAL_KEYS)
-            values = {key: getattr(pattern, key) for key in LATERAL_KEYS if key in group}
+            fill(pattern, group, LATERAL_MEASURES)
+            values = {key: getattr(pattern, key) for key in LATERAL_MEASURES if key in group}
             for _ in range(count):
                 number += 1
                 lateral = stored.get(number) or Lateral(plot=plot, number=number)

@@ -13,6 +13,7 @@ from fieldops.farms.validators import Between
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 MINUTES_PER_DAY = 1440
 MAX_LATERALS = 5000
+LATERAL_MEASURES = ("length_m", "inner_diameter_mm", "slope_percent", "emitters")
 
 
 def known_weekdays(days: Any) -> None:

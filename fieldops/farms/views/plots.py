@@ -1,14 +1,113 @@
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import OuterRef, Q, Subquery
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
 
 from fieldops.farms.access import FarmRequest, farm_view
+from fieldops.farms.forms.laterals import MAX_GROUPS, LateralGroups, grouped
+from fieldops.farms.forms.plots import NewPlotForm, PlantingForm, PlotForm, ThresholdsForm
 from fieldops.farms.menu import PLOT_PANELS
-from fieldops.farms.models import Farm
+from fieldops.farms.models import Farm, Planting, Plot
+from fieldops.farms.parts import save_laterals
 from fieldops.farms.roles import Can
+from fieldops.farms.views.parts import remove
+from fieldops.web.downloads import table_download
+from fieldops.web.forms import errors_on, posted
+from fieldops.web.paging import page_of, search_text
+
+PLOT_COLUMNS = {
+    "plot": "slug", "name": "name", "crop": "crop_name", "planted_on": "planted_on", "area_m2": "area_m2",
+    "emitter": "emitter__slug", "station": "station__slug", "soil": "soil__slug", "design_eu": "design_eu",
+}  # fmt: skip
+
+
+@farm_view(Can.SEE_PLAN)
+def plot_list(request: FarmRequest, farm: Farm) -> HttpResponse:
+    wanted = search_text(request)
+    latest = Planting.objects.filter(plot=OuterRef("pk")).order_by("-planted_on")
+    plots = farm.plot_set.filter(Q(name__icontains=wanted) | Q(slug__icontains=wanted)).annotate(
+        crop_name=Subquery(latest.values("crop__name")[:1]), planted_on=Subquery(latest.values("planted_on")[:1])
+    )
+    if "format" in request.GET:
+        rows = plots.values_list(*PLOT_COLUMNS.values())
+        return table_download(request, f"{farm.slug}-plots", list(PLOT_COLUMNS), rows)
+    return render(request, "farms/plot_list.html", {"page": page_of(request, plots.select_related("emitter"))})
 
 
 @farm_view(Can.SEE_PLAN)
 def plot_page(request: FarmRequest, farm: Farm, plot: str) -> HttpResponse:
     row = get_object_or_404(farm.plot_set.select_related("emitter", "station", "soil", "source"), slug=plot)
-    panels = [panel(request, row) for _order, can, panel in PLOT_PANELS if can in request.granted]
-    return render(request, "farms/plot.html", {"plot": row, "panels": panels})
+    context = {
+        "plot": row,
+        "panels": [panel(request, row) for _order, can, panel in PLOT_PANELS if can in request.granted],
+        "plantings": row.plantings.select_related("crop").reverse(),
+        "lateral_groups": grouped(row.laterals.all()),
+    }
+    return render(request, "farms/plot.html", context)
+
+
+@farm_view(Can.MANAGE)
+def new_plot(request: FarmRequest, farm: Farm) -> HttpResponse:
+    form = NewPlotForm(posted(request), farm=farm)
+    if form.is_valid():
+        with errors_on(form):
+            plot = form.store(request.user)
+            messages.success(request, _("Added %s.") % plot)
+            return redirect(farm)
+    context = {"form": form, "title": _("Add a plot"), "back_url": reverse("farms:plots", args=[farm.slug])}
+    return render(request, "web/form_page.html", context)
+
+
+@farm_view(Can.MANAGE)
+def edit_plot(request: FarmRequest, farm: Farm, plot: str) -> HttpResponse:
+    row = get_object_or_404(farm.plot_set, slug=plot)
+    if "remove" in request.POST:
+        return remove(request, row, reverse("farms:plots", args=[farm.slug]))
+    form = PlotForm(posted(request), farm=farm, instance=row)
+    return _edit(request, form, row, _("Edit %s") % row, "farms/part_form.html")
+
+
+@farm_view(Can.TUNE)
+def edit_thresholds(request: FarmRequest, farm: Farm, plot: str) -> HttpResponse:
+    row = get_object_or_404(farm.plot_set, slug=plot)
+    return _edit(request, ThresholdsForm(posted(request), farm=farm, instance=row), row, str(row))
+
+
+@farm_view(Can.TUNE)
+def edit_planting(request: FarmRequest, farm: Farm, plot: str, planting_id: int | None = None) -> HttpResponse:
+    row = get_object_or_404(farm.plot_set, slug=plot)
+    planting = Planting(plot=row) if planting_id is None else get_object_or_404(row.plantings, pk=planting_id)
+    if "remove" in request.POST and planting.pk:
+        return remove(request, planting, row.get_absolute_url())
+    form = PlantingForm(posted(request), farm=farm, instance=planting)
+    return _edit(request, form, row, _("Planting on %s") % row, "farms/part_form.html")
+
+
+@farm_view(Can.MANAGE)
+def edit_laterals(request: FarmRequest, farm: Farm, plot: str) -> HttpResponse:
+    row = get_object_or_404(farm.plot_set, slug=plot)
+    groups = grouped(row.laterals.all())
+    if len(groups) > MAX_GROUPS:
+        messages.error(request, _("This plot has too many different laterals for a form. Use a farm file."))
+        return redirect(row)
+    formset = LateralGroups(posted(request), initial=groups)
+    if formset.is_valid():
+        save_laterals(row, formset.laterals(), request.user)
+        messages.success(request, _("Saved."))
+        return redirect(request.path if "more" in request.POST else row)
+    return render(request, "farms/laterals.html", {"formset": formset, "plot": row})
+
+
+def _edit(
+    request: FarmRequest, form: Any, plot: Plot, title: str, template: str = "web/form_page.html"
+) -> HttpResponse:
+    if form.is_valid():
+        with errors_on(form):
+            form.store(request.user)
+            messages.success(request, _("Saved."))
+            return redirect(plot)
+    return render(request, template, {"form": form, "title": title, "back_url": plot.get_absolute_url()})

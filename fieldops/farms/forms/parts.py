@@ -1,0 +1,66 @@
+"""Forms for a farm and for the parts that its plots share."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from fieldops.farms.models import Crop, EmitterModel, Farm, Soil, Station, WaterSource
+from fieldops.farms.part_forms import FarmForm
+from fieldops.farms.validators import timezone_names
+from fieldops.web.forms import form_field
+
+
+def _timezone_choices() -> list[tuple[str, str]]:
+    return [("", "---------"), *((name, name.replace("_", " ")) for name in sorted(timezone_names()))]
+
+
+class FarmDetailsForm(forms.ModelForm):
+    timezone = forms.ChoiceField(label=_("Time zone"), choices=_timezone_choices)
+
+    class Meta:
+        model = Farm
+        fields = ["name", "timezone", "latitude", "longitude", "elevation_m", "planning_time", "currency"]
+        formfield_callback = staticmethod(form_field)
+
+
+class StationForm(FarmForm):
+    class Meta(FarmForm.Meta):
+        model = Station
+        fields = ["name", "pan_coefficient", "wind_height_m", "latitude", "longitude", "elevation_m"]
+
+
+class EmitterForm(FarmForm):
+    class Meta(FarmForm.Meta):
+        model = EmitterModel
+        fields = [
+            "name", "rated_lph", "rated_pressure_kpa", "exponent", "manufacturing_cv", "bore_mm",
+            "line_source", "sold_as_compensating",
+        ]  # fmt: skip
+
+
+class SourceForm(FarmForm):
+    class Meta(FarmForm.Meta):
+        model = WaterSource
+        fields = ["name", "max_flow_lph", "opens_at", "closes_at", "finish_at_close"]
+
+
+class SoilForm(FarmForm):
+    class Meta(FarmForm.Meta):
+        model = Soil
+        fields = ["name", "field_capacity", "wilting_point", "bulk_density_g_cm3"]
+
+
+class CropForm(FarmForm):
+    layout: list[tuple[Any, str, bool]] = [
+        (_("Crop"), "name root_depth_m depletion_fraction perennial", False),
+        (_("Crop coefficients"), "kc_initial kc_mid kc_end", False),
+        (_("Stages"), "initial_days development_days mid_days late_days", False),
+    ]
+
+    class Meta(FarmForm.Meta):
+        model = Crop
+        fields = [
+            "name", "root_depth_m", "depletion_fraction", "perennial", "kc_initial", "kc_mid", "kc_end",
+            "initial_days", "development_days", "mid_days", "late_days",
+        ]  # fmt: skip

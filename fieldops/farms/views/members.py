@@ -1,0 +1,60 @@
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from fieldops.errors import InputError
+from fieldops.farms.access import FarmRequest, farm_view
+from fieldops.farms.accounts import password_path
+from fieldops.farms.forms.members import NewMemberForm
+from fieldops.farms.members import add_member, change_role, may_reset_password
+from fieldops.farms.models import Farm, User
+from fieldops.farms.roles import Can, Role
+from fieldops.web.forms import errors_on, posted
+from fieldops.web.paging import page_of
+
+
+@never_cache
+@farm_view(Can.MANAGE)
+def member_list(request: FarmRequest, farm: Farm) -> HttpResponse:
+    form = NewMemberForm(posted(request))
+    if form.is_valid():
+        with errors_on(form):
+            member = add_member(farm, form.cleaned_data["account"], form.cleaned_data["role"], request.user)
+            if not form.cleaned_data["has_account"]:
+                return _show_password_link(request, member.user)
+            messages.success(request, _("Added %s.") % member)
+            return redirect(request.path)
+    page = page_of(request, farm.members.select_related("user").order_by("user__username"))
+    return render(request, "farms/members.html", {"form": form, "page": page, "roles": Role.choices})
+
+
+@never_cache
+@farm_view(Can.MANAGE)
+@require_POST
+def change_member(request: FarmRequest, farm: Farm, member_id: int) -> HttpResponse:
+    member = get_object_or_404(farm.members, pk=member_id)
+    action, role = request.POST.get("action"), request.POST.get("role")
+    if action == "password":
+        if not may_reset_password(member.user, request.user):
+            raise PermissionDenied(_("This person also has access elsewhere. Ask the site's administrator."))
+        return _show_password_link(request, member.user)
+    try:
+        if action != "remove" and role not in Role.values:
+            raise InputError(_("Choose a role."))
+        change_role(member, None if action == "remove" else role, request.user)
+    except InputError as error:
+        messages.error(request, error.message)
+    else:
+        messages.success(request, _("Saved."))
+        if member.user == request.user:
+            return redirect("home")
+    return redirect("farms:members", farm.slug)
+
+
+def _show_password_link(request: FarmRequest, account: User) -> HttpResponse:
+    link = request.build_absolute_uri(password_path(account))
+    return render(request, "farms/password_link.html", {"account": account, "link": link})

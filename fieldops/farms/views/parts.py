@@ -1,0 +1,82 @@
+"""The set-up page, and the forms of the parts that plots share."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from fieldops.errors import InputError
+from fieldops.farms import catalogue
+from fieldops.farms.access import FarmRequest, farm_view
+from fieldops.farms.forms.parts import CropForm, EmitterForm, SoilForm, SourceForm, StationForm
+from fieldops.farms.models import Crop, Farm, Soil
+from fieldops.farms.parts import Part, delete_part, right_to_edit, save_part
+from fieldops.farms.roles import Can
+from fieldops.web.forms import errors_on, posted
+
+FORMS: dict[str, Any] = {
+    "station": StationForm,
+    "emitter": EmitterForm,
+    "source": SourceForm,
+    "soil": SoilForm,
+    "crop": CropForm,
+}
+
+
+@farm_view(Can.SEE_ALL)
+def setup(request: FarmRequest, farm: Farm) -> HttpResponse:
+    parts = {f"{kind}s": form.Meta.model.objects.filter(farm=farm) for kind, form in FORMS.items()}
+    return render(request, "farms/setup.html", parts)
+
+
+@farm_view(Can.SEE_ALL)
+def catalogue_page(request: FarmRequest, farm: Farm) -> HttpResponse:
+    def listed(model: Any) -> list[Any]:
+        copies = {slug: catalogue.farm_copy(model, slug, farm) for slug in catalogue.entries(model)}
+        return list((copies | {own.slug: own for own in model.objects.filter(farm=farm)}).values())
+
+    return render(request, "farms/catalogue.html", {"crops": sorted(listed(Crop), key=str), "soils": listed(Soil)})
+
+
+@farm_view(Can.TUNE)
+def edit_part(request: FarmRequest, farm: Farm, kind: str, part: str | None = None) -> HttpResponse:
+    if kind not in FORMS:
+        raise Http404
+    model = FORMS[kind].Meta.model
+    if right_to_edit(model) not in request.granted:
+        raise PermissionDenied
+    back_url = reverse("farms:setup", args=[farm.slug])
+    instance = _part(model, part, farm)
+    if "remove" in request.POST and instance.pk:
+        return remove(request, instance, back_url)
+    title = str(instance) or _("New %s") % model._meta.verbose_name
+    form = FORMS[kind](posted(request), farm=farm, instance=instance)
+    if form.is_valid():
+        with errors_on(form):
+            save_part(form.instance, request.user)
+            messages.success(request, _("Saved %s.") % form.instance)
+            return redirect(back_url)
+    return render(request, "farms/part_form.html", {"form": form, "title": title, "back_url": back_url})
+
+
+def _part(model: Any, slug: str | None, farm: Farm) -> Any:
+    if slug is None:
+        return model(farm=farm)
+    if model in (Crop, Soil) and slug in catalogue.entries(model):
+        return catalogue.own_or_copy(model, slug, farm)
+    return get_object_or_404(model, farm=farm, slug=slug)
+
+
+def remove(request: FarmRequest, part: Part, done_url: str) -> HttpResponse:
+    name = str(part)
+    try:
+        delete_part(part, request.user)
+    except InputError as error:
+        messages.error(request, error.message)
+        return redirect(request.path)
+    messages.success(request, _("Removed %s.") % name)
+    return redirect(done_url)
