@@ -16,7 +16,10 @@ class SubscriptionForm(forms.Form):
     def __init__(self, *args: Any, member: Member, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.member = member
-        places = [(EMAIL, _("Email")), *((str(place.pk), place.name) for place in member.farm.destinations.all())]
+        places = [
+            (EMAIL, _("Email")),
+            *((str(place.pk), place.name) for place in member.farm.destinations.all()),
+        ]
         chosen = list(member.subscriptions.all())
         for topic in Topic:
             self.fields[topic.value] = forms.MultipleChoiceField(

@@ -54,7 +54,9 @@ def _attempt(delivery: Delivery) -> dict[str, object]:
             _email(delivery)
     except Exception as error:
         # Other errors' own text can quote an address with its secret.
-        reason = str(error) if isinstance(error, NotDelivered) else f"Sending failed ({type(error).__name__})."
+        reason = (
+            str(error) if isinstance(error, NotDelivered) else f"Sending failed ({type(error).__name__})."
+        )
         log.warning("Message %s was not delivered: %s", delivery.pk, reason)
         wait = timedelta(minutes=min(2 ** (attempts - 1), LONGEST_WAIT_MINUTES))
         return {"attempts": attempts, "due_at": timezone.now() + wait, "error": reason}

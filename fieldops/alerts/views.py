@@ -14,7 +14,7 @@ from fieldops.alerts.models import Destination
 from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm, User
 from fieldops.farms.roles import Can
-from fieldops.web.downloads import table_download
+from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.forms import posted
 from fieldops.web.paging import page_of
 
@@ -33,7 +33,7 @@ def _members(farm: Farm) -> list[User]:
 def alert_list(request: FarmRequest, farm: Farm) -> HttpResponseBase:
     closed = "closed" in request.GET
     alerts = farm.alerts.filter(closed_at__isnull=not closed)
-    if "format" in request.GET:
+    if wants_download(request):
         rows = alerts.values_list(*ALERT_COLUMNS.values())
         return table_download(request, f"{farm.slug}-alerts", list(ALERT_COLUMNS), rows)
     page = page_of(request, alerts.select_related("acknowledged_by", "assigned_to"), 30)
@@ -63,7 +63,9 @@ def notifications(request: FarmRequest, farm: Farm) -> HttpResponse:
     context = {
         "form": form,
         "sends_email": bool(settings.EMAIL_URL),
-        "deliveries": farm.deliveries.filter(Q(user=request.user) | Q(user=None)).select_related("destination")[:20],
+        "deliveries": farm.deliveries.filter(Q(user=request.user) | Q(user=None)).select_related(
+            "destination"
+        )[:20],
     }
     return render(request, "alerts/notifications.html", context)
 

@@ -46,7 +46,8 @@ class NumberField(forms.FloatField):
                         "large": value.replace(",", ""),
                     },
                 )
-            value = value.replace(",", ".")
+            # Python would read "1_0" as 10.
+            value = value.replace(",", ".").replace("_", " ")
         return super().to_python(value)
 
 

@@ -16,7 +16,9 @@ class NewMemberForm(forms.Form):
     username = UsernameField(label=_("User name"), max_length=150, validators=[UnicodeUsernameValidator()])
     role = forms.ChoiceField(label=_("Role"), choices=Role.choices, initial=Role.FIELD_STAFF)
     email = forms.EmailField(label=_("Email"), required=False, max_length=254)
-    has_account = forms.BooleanField(label=_("This person already signs in here under that name"), required=False)
+    has_account = forms.BooleanField(
+        label=_("This person already signs in here under that name"), required=False
+    )
 
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
@@ -25,7 +27,9 @@ class NewMemberForm(forms.Form):
         account = User.objects.filter(username__iexact=given["username"]).first()
         # Otherwise a manager adding a new "sam" would open the farm to another farm's "sam".
         if account and not given["has_account"]:
-            self.add_error("username", _("That name is taken. Choose another or, if it is theirs, tick the box."))
+            self.add_error(
+                "username", _("That name is taken. Choose another or, if it is theirs, tick the box.")
+            )
         elif given["has_account"] and not account:
             self.add_error("username", _("Nobody signs in under that name."))
         else:
@@ -35,7 +39,9 @@ class NewMemberForm(forms.Form):
 
 class AccountForm(forms.ModelForm):
     password = forms.CharField(
-        label=_("Your password"), strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
+        label=_("Your password"),
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
     )
 
     class Meta:

@@ -93,8 +93,16 @@ class NewPlotForm(SoilChoiceForm):
 
     EMITTER_FIELDS = ("rated_lph", "rated_pressure_kpa", "exponent")
     layout = [
-        (_("Plot and crop"), "name area_m2 crop planted_on row_spacing_m plant_spacing_m soil station", False),
-        (_("Drip system"), "emitter emitters_per_plant wetted_fraction design_eu operating_pressure_kpa", False),
+        (
+            _("Plot and crop"),
+            "name area_m2 crop planted_on row_spacing_m plant_spacing_m soil station",
+            False,
+        ),
+        (
+            _("Drip system"),
+            "emitter emitters_per_plant wetted_fraction design_eu operating_pressure_kpa",
+            False,
+        ),
         (_("New emitter"), " ".join(EMITTER_FIELDS), False),
         (_("Orchards: canopy cover"), "cover_fraction", True),
         (_("Laterals, for audits and hydraulics"), " ".join(LateralGroupForm.base_fields), True),
@@ -156,7 +164,9 @@ class NewPlotForm(SoilChoiceForm):
     def _new_emitter(self) -> EmitterModel:
         rating = {name: self.cleaned_data[name] for name in self.EMITTER_FIELDS}
         name = _("%g L/h dripper") % rating["rated_lph"]
-        slug = free_slug(f"dripper-{rating['rated_lph']:g}".replace(".", "-"), self.farm.emittermodel_set.all())
+        slug = free_slug(
+            f"dripper-{rating['rated_lph']:g}".replace(".", "-"), self.farm.emittermodel_set.all()
+        )
         return EmitterModel(farm=self.farm, slug=slug, name=name, **rating)
 
 

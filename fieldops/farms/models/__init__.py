@@ -1,7 +1,7 @@
 from fieldops.farms.models.change import PlotChange
 from fieldops.farms.models.crop import Crop, Soil
 from fieldops.farms.models.equipment import EmitterModel, Station, WaterSource
-from fieldops.farms.models.farm import Farm, FarmPart, FarmRows, Member, PlotRows, User, quantity
+from fieldops.farms.models.farm import Farm, FarmPart, FarmRows, Member, PlotRows, User, Visible, quantity
 from fieldops.farms.models.plot import Lateral, Planting, Plot
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "Soil",
     "Station",
     "User",
+    "Visible",
     "WaterSource",
     "quantity",
 ]

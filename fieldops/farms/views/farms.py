@@ -56,4 +56,6 @@ def edit_farm(request: FarmRequest, farm: Farm) -> HttpResponse:
             save_part(form.instance, request.user)
             messages.success(request, _("Saved."))
             return redirect(back_url)
-    return render(request, "web/form_page.html", {"form": form, "title": _("Farm details"), "back_url": back_url})
+    return render(
+        request, "web/form_page.html", {"form": form, "title": _("Farm details"), "back_url": back_url}
+    )

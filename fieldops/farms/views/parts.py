@@ -39,7 +39,9 @@ def catalogue_page(request: FarmRequest, farm: Farm) -> HttpResponse:
         copies = {slug: catalogue.farm_copy(model, slug, farm) for slug in catalogue.entries(model)}
         return list((copies | {own.slug: own for own in model.objects.filter(farm=farm)}).values())
 
-    return render(request, "farms/catalogue.html", {"crops": sorted(listed(Crop), key=str), "soils": listed(Soil)})
+    return render(
+        request, "farms/catalogue.html", {"crops": sorted(listed(Crop), key=str), "soils": listed(Soil)}
+    )
 
 
 @farm_view(Can.TUNE)

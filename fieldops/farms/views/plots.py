@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib import messages
 from django.db.models import OuterRef, Q, Subquery
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -15,7 +16,7 @@ from fieldops.farms.models import Farm, Planting, Plot
 from fieldops.farms.parts import save_laterals
 from fieldops.farms.roles import Can
 from fieldops.farms.views.parts import remove
-from fieldops.web.downloads import table_download
+from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.forms import errors_on, posted
 from fieldops.web.paging import page_of, search_text
 
@@ -26,16 +27,19 @@ PLOT_COLUMNS = {
 
 
 @farm_view(Can.SEE_PLAN)
-def plot_list(request: FarmRequest, farm: Farm) -> HttpResponse:
+def plot_list(request: FarmRequest, farm: Farm) -> HttpResponseBase:
     wanted = search_text(request)
     latest = Planting.objects.filter(plot=OuterRef("pk")).order_by("-planted_on")
     plots = farm.plot_set.filter(Q(name__icontains=wanted) | Q(slug__icontains=wanted)).annotate(
-        crop_name=Subquery(latest.values("crop__name")[:1]), planted_on=Subquery(latest.values("planted_on")[:1])
+        crop_name=Subquery(latest.values("crop__name")[:1]),
+        planted_on=Subquery(latest.values("planted_on")[:1]),
     )
-    if "format" in request.GET:
+    if wants_download(request):
         rows = plots.values_list(*PLOT_COLUMNS.values())
         return table_download(request, f"{farm.slug}-plots", list(PLOT_COLUMNS), rows)
-    return render(request, "farms/plot_list.html", {"page": page_of(request, plots.select_related("emitter"))})
+    return render(
+        request, "farms/plot_list.html", {"page": page_of(request, plots.select_related("emitter"))}
+    )
 
 
 @farm_view(Can.SEE_PLAN)
@@ -78,7 +82,9 @@ def edit_thresholds(request: FarmRequest, farm: Farm, plot: str) -> HttpResponse
 
 
 @farm_view(Can.TUNE)
-def edit_planting(request: FarmRequest, farm: Farm, plot: str, planting_id: int | None = None) -> HttpResponse:
+def edit_planting(
+    request: FarmRequest, farm: Farm, plot: str, planting_id: int | None = None
+) -> HttpResponse:
     row = get_object_or_404(farm.plot_set, slug=plot)
     planting = Planting(plot=row) if planting_id is None else get_object_or_404(row.plantings, pk=planting_id)
     if "remove" in request.POST and planting.pk:

@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -7,7 +6,9 @@ from fieldops.errors import InputError
 from fieldops.farms.commands import UserCommand
 from fieldops.farms.farm_file.load import load_farm
 from fieldops.farms.farm_file.syntax import parse
-from fieldops.tables import decode_text
+from fieldops.tables.encoding import decode_text
+from fieldops.tables.limits import MEGABYTE
+from fieldops.tables.source import ReadOptions, open_source
 
 MAX_MEGABYTES = 20
 MAX_WARNINGS_SHOWN = 20
@@ -17,29 +18,21 @@ class Command(UserCommand):
     help = "Create or update a farm from a YAML or JSON file. Nothing is deleted."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path)
-        parser.add_argument("--encoding", help="the file's encoding, if it is not Unicode, such as cp1252")
+        parser.add_argument("file", help='a YAML or JSON file, or "-" for standard input')
+        parser.add_argument("--encoding", default="", help="the text's encoding, such as cp1251")
 
-    def handle(self, *args: Any, file: Path, encoding: str | None, **options: Any) -> None:
+    def handle(self, *args: Any, file: str, encoding: str, **options: Any) -> None:
+        with open_source(file, ReadOptions(encoding=encoding)) as source:
+            if source.size > MAX_MEGABYTES * MEGABYTE:
+                raise source.error(f"a farm file may be at most {MAX_MEGABYTES} MB.")
+            text = decode_text(source)
         try:
-            farm, changes = load_farm(parse(decode_text(_read(file), encoding)))
+            farm, changes = load_farm(parse(text))
         except InputError as error:
-            raise InputError(f"{file}: {error.message}", error.problems) from error
-        for warning in changes.warnings[:MAX_WARNINGS_SHOWN]:
-            self.stderr.write(warning, style_func=str)
-        if len(changes.warnings) > MAX_WARNINGS_SHOWN:
-            self.stderr.write(f"... and {len(changes.warnings) - MAX_WARNINGS_SHOWN} more", style_func=str)
-        self.stdout.write(
-            f"Loaded farm {farm.slug}: {changes.summary() or 'its plots were already up to date'}."
-        )
-
-
-def _read(file: Path) -> bytes:
-    try:
-        with file.open("rb") as stream:
-            content = stream.read(MAX_MEGABYTES * 2**20 + 1)
-    except OSError as error:
-        raise InputError(f"It cannot be read: {error.strerror}.") from error
-    if len(content) > MAX_MEGABYTES * 2**20:
-        raise InputError(f"A farm file may be at most {MAX_MEGABYTES} MB.")
-    return content
+            raise source.error(error.message, error.problems) from error
+        warnings = source.warnings + changes.warnings
+        for warning in warnings[:MAX_WARNINGS_SHOWN]:
+            self.stderr.write(f"Warning: {warning}", self.style.WARNING)
+        if len(warnings) > MAX_WARNINGS_SHOWN:
+            self.stderr.write(f"... and {len(warnings) - MAX_WARNINGS_SHOWN} more", self.style.WARNING)
+        self.stdout.write(f"Loaded farm {farm.slug}: {changes.summary() or 'no change to its plots'}.")

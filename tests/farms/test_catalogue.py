@@ -1,0 +1,50 @@
+import csv
+
+import pytest
+
+from fieldops.farms import catalogue
+from fieldops.farms.models import Crop, Soil
+
+
+def copies(model, farm):
+    return {slug: catalogue.farm_copy(model, slug, farm) for slug in catalogue.entries(model)}
+
+
+def test_every_entry_is_valid(farm):
+    crops, soils = copies(Crop, farm), copies(Soil, farm)
+    assert (len(crops), len(soils)) == (57, 9)
+    for part in [*crops.values(), *soils.values()]:
+        part.full_clean(validate_constraints=False)
+
+
+def test_figures_as_fao_56_prints_them(farm):
+    tomato, broccoli = copies(Crop, farm)["tomato"], copies(Crop, farm)["broccoli"]
+    assert (tomato.kc_initial, tomato.kc_mid, tomato.kc_end) == (0.6, 1.15, 0.8)
+    assert (tomato.root_depth_m, tomato.depletion_fraction) == (0.7, 0.4)
+    assert broccoli.stage_days == (35, 45, 40, 15)
+    loam = copies(Soil, farm)["loam"]
+    assert (loam.field_capacity, loam.wilting_point) == (0.25, 0.12)
+
+
+@pytest.mark.parametrize(
+    ("table", "columns", "figures"),
+    [
+        ("11_stage_lengths", (1, 2, 3, 4), lambda crop: crop.stage_days),
+        ("12_kc_height", (1, 2, 3), lambda crop: (crop.kc_initial, crop.kc_mid, crop.kc_end)),
+        ("22_root_depth_p", (1, 3), lambda crop: (crop.root_depth_m, crop.depletion_fraction)),
+    ],
+)
+def test_every_crop_has_a_row_of_the_published_tables(farm, reference_data, table, columns, figures):
+    rows = list(
+        csv.reader((reference_data / "reference" / f"fao56_table{table}.csv").read_text().splitlines())
+    )
+    published = {tuple(float(row[column] or "nan") for column in columns) for row in rows[1:]}
+    assert [slug for slug, crop in copies(Crop, farm).items() if figures(crop) not in published] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "slug"),
+    [("Aubergine", "eggplant"), ("sweet_pepper", "pepper"), ("Olives", "olive"), ("kale", None)],
+)
+def test_common_names_are_understood(name, slug):
+    assert catalogue.catalogue_slug(Crop, name) == slug
