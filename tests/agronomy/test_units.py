@@ -27,5 +27,5 @@ def test_entered_units_become_the_stored_one(amount, unit, quantity, stored):
 
 
 def test_a_unit_of_another_quantity_is_refused_with_the_right_ones():
-    with pytest.raises(InputError, match="not a unit of depth. Use one of: mm, cm"):
+    with pytest.raises(InputError, match=r"not a unit of depth\. Use one of: mm, cm"):
         convert(1, "kPa", "depth")

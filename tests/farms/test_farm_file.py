@@ -13,7 +13,7 @@ pytestmark = pytest.mark.django_db
 
 UDAIPUR = (Path(__file__).parents[2] / "examples" / "udaipur.yaml").read_text()
 GARDEN = """\
-farm: {slug: garden, name: Huerto del Niño, timezone: Europe/Madrid, latitude: 40, longitude: -3.6, elevation_m: 490}
+farm: {slug: garden, name: El Niño, timezone: Europe/Madrid, latitude: 40, longitude: -3, elevation_m: 490}
 stations: [{slug: pan}]
 emitters: [{slug: dripper, rated_lph: 2, rated_pressure_kpa: 100, exponent: 0.5}]
 plots:
@@ -69,7 +69,7 @@ def test_a_changed_emitter_tells_the_planner_about_its_plots_only(load):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_any_usual_encoding_and_line_end_reads_alike(load, encoding):
     load(GARDEN.replace("\n", "\r\n"), encoding)
-    assert Farm.objects.get().name == "Huerto del Niño"
+    assert Farm.objects.get().name == "El Niño"
 
 
 def test_json_reads_like_yaml(load):

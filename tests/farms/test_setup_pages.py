@@ -7,7 +7,8 @@ from fieldops.farms.models import Crop, Farm, Plot, PlotChange
 from tests.factories import make_plot
 
 NEW_PLOT = {
-    "name": "Top beds", "area_m2": "150", "crop": "lettuce", "planted_on": "2026-05-01", "row_spacing_m": "0,6",
+    "name": "Top beds", "area_m2": "150", "crop": "lettuce", "planted_on": "2026-05-01",
+    "row_spacing_m": "0,6",
     "plant_spacing_m": "0.3", "emitters_per_plant": "1", "wetted_fraction": "0.7", "design_eu": "0.9",
     "rated_lph": "1.6", "rated_pressure_kpa": "100", "exponent": "0.5", "soil": "loam",
 }  # fmt: skip

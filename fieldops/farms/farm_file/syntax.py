@@ -37,6 +37,8 @@ def parse(text: str) -> Any:
         return _Builder(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
+        if "nesting depth" in str(error.problem):
+            raise InputError(f"Line {line} is nested deeper than {MAX_DEPTH} levels.") from None
         tabs = " Indent with spaces, not tabs." if "\t" in "".join(text.splitlines()[line - 1 : line]) else ""
         raise InputError(f"Line {line} is not valid YAML or JSON: {error.problem}.{tabs}") from None
     except yaml.YAMLError as error:

@@ -19,7 +19,8 @@ PLOT_LAYOUT: list[tuple[Any, str, bool]] = [
     (_("Plot"), "name area_m2 row_spacing_m plant_spacing_m soil station", False),
     (
         _("Drip system"),
-        "emitter emitters_per_plant wetted_fraction design_eu operating_pressure_kpa source use_hydraulic_model",
+        "emitter emitters_per_plant wetted_fraction design_eu operating_pressure_kpa source "
+        "use_hydraulic_model",
         False,
     ),
     (_("Orchards: canopy cover"), "cover_fraction cover_method", True),
