@@ -62,6 +62,11 @@ def url(name: str, schemes: Collection[str], example: str, *, needs_host: bool =
     return value
 
 
+def service(name: str, default: str) -> str:
+    """The address of an outside service. Set but empty, it switches the service off."""
+    return url(name, ("http", "https"), default) if name in os.environ else default
+
+
 def data_folder() -> Path:
     folder = Path(text("FIELDOPS_DATA_DIR") or user_data_path("fieldops")).expanduser().resolve()
     try:

@@ -118,6 +118,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
+    "fieldops.health.middleware.DatabaseFaultMiddleware",
 ]
 
 ROOT_URLCONF = "fieldops.urls"
@@ -181,7 +182,20 @@ LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"
 USE_TZ = True
 
-FARM_FILE_SECTIONS = {"sensors": "sensors.farm_file.load_sensors"}
+# Lower layers reach higher ones only by these names.
+FARM_FILE_SECTIONS = {
+    "sensors": "sensors.farm_file.load_sensors",
+    "supplies": "fieldops.audits.hydraulics.supply.load_supplies",
+}
+SENSOR_WETTING = "scheduling.soil.wetting.wet_days"
+
+OPEN_METEO_URL = env.service("FIELDOPS_OPEN_METEO_URL", "https://api.open-meteo.com/v1/forecast")
+OPEN_METEO_CUSTOMER_URL = env.service(
+    "FIELDOPS_OPEN_METEO_CUSTOMER_URL", "https://customer-api.open-meteo.com/v1/forecast"
+)
+NASA_POWER_URL = env.service(
+    "FIELDOPS_NASA_POWER_URL", "https://power.larc.nasa.gov/api/temporal/daily/point"
+)
 
 LOGGING = {
     "version": 1,
@@ -196,6 +210,8 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "INFO" if DEBUG else "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
+        # Its warnings quote whole addresses.
+        "urllib3": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
         **{package: {"level": "INFO"} for package in ("fieldops", "sensors", "scheduling")},
     },

@@ -3,12 +3,18 @@ import os
 import shutil
 import tempfile
 
+from tests.services.servers import NO_WEATHER_SERVICES, SITE_VARIABLES
+
+TEST_VARIABLES = ("FIELDOPS_CHROMIUM", "FIELDOPS_REFERENCE_DATA", "FIELDOPS_TEST_DATABASE_URL")
+
 _data_dir = tempfile.mkdtemp(prefix="fieldops-test-")
 atexit.register(shutil.rmtree, _data_dir, ignore_errors=True)
+# A developer's own settings must never point the tests at real data or a live service.
+for _name in list(os.environ):
+    if _name.startswith(SITE_VARIABLES) and _name not in TEST_VARIABLES:
+        del os.environ[_name]
 os.environ["FIELDOPS_DATA_DIR"] = _data_dir
-# A developer's own site settings must never point the tests at real data.
-for _name in ("REDIS_URL", "MQTT_URL", "EMAIL_URL"):
-    os.environ.pop(_name, None)
+os.environ.update(NO_WEATHER_SERVICES)
 os.environ["DATABASE_URL"] = os.environ.get("FIELDOPS_TEST_DATABASE_URL", "")
 # Playwright's event loop shares the test's thread.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"

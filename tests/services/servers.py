@@ -17,7 +17,10 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 FIELDOPS = [sys.executable, str(ROOT / "manage.py")]
-SITE_VARIABLES = ("FIELDOPS_", "DJANGO_", "CELERY_", "DATABASE_URL", "REDIS_URL", "MQTT_URL", "EMAIL_URL")
+SITE_VARIABLES = ("FIELDOPS_", "CELERY_", "DATABASE_URL", "REDIS_URL", "MQTT_URL", "EMAIL_URL")
+NO_WEATHER_SERVICES = {
+    f"FIELDOPS_{name}_URL": "" for name in ("OPEN_METEO", "OPEN_METEO_CUSTOMER", "NASA_POWER")
+}
 
 
 def free_port():
@@ -70,8 +73,9 @@ class Server:
 
     def __exit__(self, *error):
         self.stop()
-        # pytest shows this only when the test fails.
-        print(f"--- {' '.join(self.argv[:3])}\n{self.log()[-8000:]}", file=sys.stderr)
+        # pytest shows what a test printed only if it fails.
+        if any(error) or "PYTEST_CURRENT_TEST" in os.environ:
+            print(f"--- {' '.join(self.argv[:3])}\n{self.log()[-8000:]}", file=sys.stderr)
         self.output.close()
 
     def start(self):
@@ -105,6 +109,8 @@ class Server:
         wait_until(lambda: not any(map(running, family)), "killed processes to end")
 
     def stop(self):
+        if not hasattr(self, "process"):
+            return
         self.process.send_signal(self.stop_signal)
         try:
             self.process.wait(40)
@@ -155,9 +161,10 @@ def postgres(*settings):
 
 def fresh_site_env(data_dir, **variables):
     """The environment of a site of its own in `data_dir`, with the real settings."""
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith(SITE_VARIABLES)}
+    dropped = (*SITE_VARIABLES, "DJANGO_")
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(dropped)}
     ports = {"FIELDOPS_PORT": free_port(), "FIELDOPS_MQTT_PORT": free_port()}
-    own = {"FIELDOPS_DATA_DIR": data_dir, **ports, **variables}
+    own = {"FIELDOPS_DATA_DIR": data_dir, **ports, **NO_WEATHER_SERVICES, **variables}
     return inherited | {name: str(value) for name, value in own.items()}
 
 
@@ -186,9 +193,10 @@ def part(command, env):
     return Server([*FIELDOPS, command], env=env)
 
 
-def serve(env, *args, command="serve", launcher=FIELDOPS):
+def serve(env, *args, command="serve", launcher=FIELDOPS, **popen):
     """The whole of `serve` or `demo`. It has started once it prints its address."""
-    server = Server([*launcher, command, *args], env=env, url=f"http://127.0.0.1:{env['FIELDOPS_PORT']}")
+    ports = ["--port", env["FIELDOPS_PORT"], "--mqtt-port", env["FIELDOPS_MQTT_PORT"]]
+    server = Server([*launcher, command, *ports, *args], env=env, url=f"http://127.0.0.1:{ports[1]}", **popen)
     server.ready = lambda: "Press Ctrl-C to stop" in server.log()
     return server
 

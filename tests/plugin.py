@@ -1,0 +1,55 @@
+"""pytest's --postgres and --forbid-skips."""
+
+import os
+from contextlib import ExitStack
+
+import pytest
+
+DATABASE_FIXTURES = {"db", "transactional_db", "live_server", "django_db_setup", "django_db_blocker"}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--postgres", action="store_true", help="run the database tests on a new PostgreSQL")
+    parser.addoption("--forbid-skips", action="store_true", help="count a skipped test as a failure")
+
+
+# Before pytest-django reads the settings. Parallel workers inherit the address.
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_load_initial_conftests(early_config):
+    if early_config.known_args_namespace.postgres and not os.environ.get("FIELDOPS_TEST_DATABASE_URL"):
+        from tests.services.servers import postgres
+
+        servers = ExitStack()
+        early_config.add_cleanup(servers.close)
+        try:
+            server = servers.enter_context(postgres("fsync=off", "synchronous_commit=off"))
+        except pytest.skip.Exception as missing:
+            raise pytest.UsageError(f"--postgres: {missing}") from None
+        os.environ["FIELDOPS_TEST_DATABASE_URL"] = server.url
+    return (yield)
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.option.postgres:
+        config.hook.pytest_deselected(items=[item for item in items if not uses_database(item)])
+        items[:] = filter(uses_database, items)
+
+
+def uses_database(item):
+    return item.get_closest_marker("django_db") or DATABASE_FIXTURES & set(item.fixturenames)
+
+
+def forbidding_skips(report, config):
+    if config.option.forbid_skips and report.skipped and not hasattr(report, "wasxfail"):
+        report.outcome, report.longrepr = "failed", f"Skips are forbidden. {report.longrepr[-1]}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport(item):
+    return forbidding_skips((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report(collector):
+    return forbidding_skips((yield), collector.config)
