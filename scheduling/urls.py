@@ -1,4 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from scheduling.views import today
 
 app_name = "scheduling"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", today.today_page, name="today"),
+]

@@ -4,6 +4,7 @@ from calendar import isleap
 from datetime import date
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fieldops.agronomy.arrays import Floats
 
@@ -14,9 +15,9 @@ FIRST_ROOT_DEPTH_M = 0.2
 Stages = tuple[Floats, Floats, Floats, Floats]
 
 
-def season_start(planted_on: date, day: date, perennial: bool) -> date:
-    """The first day of the season that `day` falls in. A perennial's restarts on each anniversary."""
-    if not perennial or day < planted_on:
+def season_start(planted_on: date, day: date) -> date:
+    """The first day of the perennial's season that `day` falls in: it restarts on each anniversary."""
+    if day < planted_on:
         return planted_on
     this_year = _anniversary(planted_on, day.year)
     return this_year if this_year <= day else _anniversary(planted_on, day.year - 1)
@@ -38,10 +39,11 @@ def crop_coefficient(
     return kc_initial + risen * (kc_mid - kc_initial) + fallen * (kc_end - kc_mid)
 
 
-def stage_index(season_day: Floats, stage_days: Stages) -> Floats:
+def stage_index(season_day: Floats, stage_days: Stages) -> NDArray[np.int64]:
     """The position in STAGES of the stage that a day of the season belongs to."""
     initial, development, mid, _late = stage_days
-    return sum(season_day > end for end in (initial, initial + development, initial + development + mid))
+    ends = (initial, initial + development, initial + development + mid)
+    return np.sum([season_day > end for end in ends], axis=0)
 
 
 def root_depth_m(season_day: Floats, stage_days: Stages, full_depth_m: Floats) -> Floats:

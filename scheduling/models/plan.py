@@ -25,7 +25,6 @@ class Plan(models.Model):
         SEASON_OVER = "season_over", _("Season over")
         DORMANT = "dormant", _("Dormant")
         NO_WEATHER = "no_weather", _("No weather")
-        NO_FLOW = "no_flow", _("No flow")
         BAD_SETUP = "bad_setup", _("Set-up unusable")
 
     class Stage(models.TextChoices):
@@ -52,7 +51,7 @@ class Plan(models.Model):
         SOIL = "soil"
 
     OUT_OF_SEASON = (Status.NOT_PLANTED, Status.SEASON_OVER, Status.DORMANT)
-    NO_ADVICE = (Status.NO_WEATHER, Status.NO_FLOW, Status.BAD_SETUP)
+    NO_ADVICE = (Status.NO_WEATHER, Status.BAD_SETUP)
 
     plot = models.ForeignKey(Plot, models.CASCADE, related_name="+", db_index=False)
     date = models.DateField()
@@ -66,11 +65,13 @@ class Plan(models.Model):
     status = models.CharField(max_length=12, choices=Status)
     eto_mm = models.FloatField(null=True)
     eto_method = models.CharField(max_length=32, blank=True)
-    eto_observed = models.BooleanField()
+    eto_source = models.TextField(blank=True)
     weather_note = models.TextField(blank=True)
     rain_mm = models.FloatField(null=True)
     forecast_rain_mm = models.FloatField(null=True)
+    planting = models.ForeignKey(Planting, models.SET_NULL, null=True, related_name="+", db_index=False)
     season_day = models.IntegerField(null=True)
+    stage = models.CharField(max_length=12, choices=Stage, blank=True)
     kc = models.FloatField(null=True)
     kc_fixed = models.BooleanField()
     ks = models.FloatField(null=True)
@@ -80,6 +81,9 @@ class Plan(models.Model):
     audit_age_days = models.IntegerField(null=True)
     opening = models.CharField(max_length=16, choices=Opening)
     carried_mm = models.FloatField()
+    root_depth_m = models.FloatField(null=True)
+    # Null where the soil is unknown.
+    readily_available_mm = models.FloatField(null=True)
     storage_mm = models.FloatField(null=True)
     need_mm = models.FloatField(null=True)
     advised_minutes = models.FloatField(null=True)
@@ -95,8 +99,6 @@ class Plan(models.Model):
     to_publish = models.BooleanField()
 
     # The ledger: carry = the day before's carry + crop use - effective rain - applied - written off.
-    planting = models.ForeignKey(Planting, models.SET_NULL, null=True, related_name="+", db_index=False)
-    stage = models.CharField(max_length=12, choices=Stage, blank=True)
     crop_use_mm = models.FloatField(null=True)
     crop_use_estimated = models.BooleanField()
     effective_rain_mm = models.FloatField()
@@ -106,7 +108,6 @@ class Plan(models.Model):
     applied_mm = models.FloatField()
     written_off_mm = models.FloatField()
     carry_mm = models.FloatField()
-    readily_available_mm = models.FloatField(null=True)
 
     objects = PlotRows.as_manager()
 

@@ -19,6 +19,7 @@ class PlotSetup(models.Model):
     design_eu = models.FloatField()
     design_lph = models.FloatField(null=True)
     modelled = models.BooleanField()
+    problem = models.TextField(blank=True)
     available_mm_per_m = models.FloatField(null=True)
     effective_rain_fraction = models.FloatField()
     rain_storage_mm = models.FloatField(null=True)

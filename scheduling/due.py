@@ -1,0 +1,31 @@
+"""When a farm's plan is due, and what is still to do for it."""
+
+from datetime import UTC, date, datetime
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from fieldops.farms.models import Farm, Plot
+from scheduling.models import Plan
+
+EARLIEST_DAY = date(1900, 1, 1)
+
+
+def planning_moment(farm: Farm, day: date) -> datetime:
+    """A time that the clocks skip falls an hour later; one that they repeat is its first occurrence."""
+    return datetime.combine(day, farm.planning_time, farm.zone).astimezone(UTC)
+
+
+def planning_is_due(farm: Farm, now: datetime) -> bool:
+    return now >= planning_moment(farm, now.astimezone(farm.zone).date())
+
+
+def unplanned(plots: QuerySet[Plot], day: date) -> QuerySet[Plot]:
+    return plots.filter(~Exists(Plan.objects.filter(plot=OuterRef("pk"), date=day)))
+
+
+def lock_plans(farm: Farm) -> None:
+    """Keep other writers of the farm's plans waiting until this transaction ends.
+
+    On SQLite the transaction itself does that. Rows that refer to the farm can still be added.
+    """
+    Farm.objects.select_for_update(no_key=True).filter(pk=farm.pk).values_list("pk").first()

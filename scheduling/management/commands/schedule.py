@@ -1,0 +1,63 @@
+from datetime import date, timedelta
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from fieldops.farms.commands import FarmCommand, iso_date
+from fieldops.farms.models import Farm
+from fieldops.web.tags import hours_minutes
+from scheduling.exports import stored_plans
+from scheduling.models import Plan
+from scheduling.notes import plan_notes
+from scheduling.planner import plan_farm
+from scheduling.planner.outlook import check_reach, outlook
+from scheduling.planner.passes import job_for
+
+
+class Command(FarmCommand):
+    help = "Plan each day in turn, by default the farm's today, and print the plan."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument(
+            "--date", dest="first", type=iso_date, metavar="DATE", help="the first day; by default today"
+        )
+        parser.add_argument(
+            "--until", dest="last", type=iso_date, metavar="DATE", help="the last day; by default the first"
+        )
+
+    def handle_farm(self, farm: Farm, **options: Any) -> None:
+        job = job_for(farm, options["first"], options["last"])
+        first, last, today = job.first or job.today, job.last or job.today, job.today
+        check_reach(farm, last)
+        slugs = farm.plot_set.values_list("slug", flat=True)
+        if not slugs:
+            self.stderr.write(f"{farm} has no plots yet, so there is nothing to plan.")
+            return
+        self.width = max(len("plot"), *map(len, slugs))
+        if first <= today:
+            plan_farm(farm, first, min(last, today))
+        self.print_line("date", "plot", "run time", "hours", "litres", "notes")
+        for plan in stored_plans(farm, first, last):
+            self.print_plan(plan)
+        if last > today:
+            self.print_outlook(farm, max(first, today + timedelta(1)), last)
+
+    def print_outlook(self, farm: Farm, first: date, last: date) -> None:
+        self.stderr.write(f"Days from {first} on have not begun: they are an outlook, and are not stored.")
+        for plan in outlook(farm, farm.plot_set.all(), first, last):
+            self.print_plan(plan, "Outlook.")
+
+    def print_plan(self, plan: Plan, *labels: str) -> None:
+        notes = " ".join([*labels, *(note.text for note in plan_notes(plan))])
+        if plan.run_minutes is None:
+            figures = "no advice", "-", "-"
+        else:
+            litres = "-" if plan.run_litres is None else f"{plan.run_litres:.0f}"
+            figures = hours_minutes(plan.run_minutes), f"{plan.run_minutes / 60:.2f}", litres
+        self.print_line(plan.date.isoformat(), plan.plot.slug, *figures, notes)
+
+    def print_line(self, day: str, plot: str, run: str, hours: str, litres: str, notes: str) -> None:
+        self.stdout.write(
+            f"{day:10}  {plot:{self.width}}  {run:>11}  {hours:>5}  {litres:>9}  {notes}".rstrip()
+        )

@@ -1,0 +1,53 @@
+"""The morning plan as a message."""
+
+from datetime import date
+
+from django.conf import settings
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from fieldops.alerts.outbox import notify
+from fieldops.farms.models import Farm
+from fieldops.web.tags import hours_minutes, number
+from scheduling.due import unplanned
+from scheduling.models import Plan
+from scheduling.notes import plan_notes
+from scheduling.summary import OUT_OF_SEASON, RUNS, in_reading_order, plans_on, totals
+
+MAX_PLOTS_LISTED = 60
+
+
+def send_morning_plan(farm: Farm, today: date) -> None:
+    """Once a day, when every plot has its plan; and once more if the first had no advice at all."""
+    plans = plans_on(farm, today)
+    count = totals(plans)
+    listed = count["plots"] - count["out_of_season"]
+    if not listed or unplanned(farm.plot_set.all(), today).exists():
+        return
+    advised = count["no_advice"] < listed
+    headline = ngettext("%(runs)d plot to run", "%(runs)d plots to run", count["runs"]) % count
+    if count["no_advice"]:
+        headline = f"{headline}, {_('%(no_advice)d with no advice') % count}" if advised else _("no advice")
+    shown = in_reading_order(plans.filter(RUNS | ~OUT_OF_SEASON)).select_related("plot", "setup")
+    paragraphs = [_paragraph(plan) for plan in shown[:MAX_PLOTS_LISTED]]
+    if listed > MAX_PLOTS_LISTED:
+        paragraphs.append(_("There are %(more)d more plots.") % {"more": listed - MAX_PLOTS_LISTED})
+    address = settings.SITE_URL + farm.get_absolute_url()
+    paragraphs.append(
+        _("Later weather or logs may revise this. The current plan: %(address)s") % {"address": address}
+    )
+    subject = f"{farm.name}, {date_format(today, 'D j M')}: {headline}"
+    notify(farm, "plan", f"{today}:{'advice' if advised else 'none'}", subject, "\n\n".join(paragraphs))
+
+
+def run_in_words(plan: Plan) -> str:
+    if plan.run_minutes is None:
+        return _("no advice")
+    return (
+        f"{hours_minutes(plan.run_minutes)}, {number(plan.run_litres)} L" if plan.run_minutes else _("no run")
+    )
+
+
+def _paragraph(plan: Plan) -> str:
+    return "\n  ".join([f"{plan.plot}: {run_in_words(plan)}", *(note.text for note in plan_notes(plan))])
