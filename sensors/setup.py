@@ -1,23 +1,62 @@
-"""Adding and changing sensors and their calibrations."""
+"""Adding, changing and removing sensors and their calibrations. What they cover is recomputed by a sweep."""
+
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import connection, transaction
-from django.db.models import Model
+from django.db.models import Model, Q
+from django.utils.translation import gettext as _
 
 from fieldops.errors import InputError
 from fieldops.farms.access import require
-from fieldops.farms.models import User
+from fieldops.farms.models import Farm, User
+from fieldops.farms.parts import problems_in
 from fieldops.farms.roles import Can
-from sensors.models import Calibration, Review, Sensor
+from sensors import bulk
+from sensors.kinds import TOTALLED_KINDS
+from sensors.models import Calibration, Sensor
+from sensors.review.counters import replay_plans
 from sensors.times import END_OF_TIME_US
+
+# Settings that bear on the values and marks of readings, and those that say where totals count.
+REVIEWED = (
+    "plot_id", "temperature_sensor_id", "running_total", "rollover_at", "current_loop", "error_codes",
+    "valid_min", "valid_max", "stuck_after_hours",
+)  # fmt: skip
+PLACEMENT = ("plot_id", "station_id", "position", "active")
 
 
 def _validate(row: Model) -> None:
     try:
         row.full_clean()
     except ValidationError as error:
-        problems = [f"{key}: {text}" for key, texts in error.message_dict.items() for text in texts]
-        raise InputError(f"The {row._meta.verbose_name} was not saved.", problems) from None
+        raise InputError(_("Nothing was saved."), problems_in(error)) from error
+
+
+def _differs(old: Sensor, new: Sensor, fields: tuple[str, ...]) -> bool:
+    return any(getattr(old, name) != getattr(new, name) for name in fields)
+
+
+def queue_review(sensor: Sensor, first_us: int = 0) -> None:
+    """Have the sensor's readings from `first_us` on recomputed from their raw values."""
+    times = (
+        sensor.readings.filter(time_us__gte=first_us).order_by("time_us").values_list("time_us", flat=True)
+    )
+    if (earliest_us := times.first()) is not None:
+        bulk.insert_reviews([(sensor.pk, earliest_us, times.last())])
+
+
+def follow_time_zone(farm: Farm, parts: list[Any], **_signal: Any) -> None:
+    """Daily totals and calibrations begin at local midnight, which moves if the farm's zone is corrected."""
+    if any(isinstance(part, Farm) for part in parts):
+        by_day = Q(kind__in=TOTALLED_KINDS) | Q(calibrations__starts_on__isnull=False)
+        for sensor in farm.sensor_set.filter(by_day).distinct():
+            queue_review(sensor)
+
+
+def _replay(sensor: Sensor) -> None:
+    if first := sensor.totals.order_by("day").first():
+        replay_plans(sensor, first.day)
 
 
 @transaction.atomic
@@ -28,15 +67,68 @@ def save_sensor(sensor: Sensor, user: User | None) -> None:
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(hashtext('sensor topics'))")
     _validate(sensor)
+    old = Sensor.objects.filter(pk=sensor.pk).first() if sensor.pk else None
     sensor.save()
-    Review.objects.create(sensor=sensor, first_us=0, last_us=END_OF_TIME_US)
+    vars(sensor).pop("converter", None)
+    if old is None:
+        return
+    if old.kind != sensor.kind:
+        if sensor.readings.exists():
+            raise InputError(_("A sensor that has readings cannot change its kind. Add another sensor."))
+        sensor.calibrations.all().delete()
+        sensor.compensated.update(temperature_sensor=None)
+    if _differs(old, sensor, REVIEWED):
+        queue_review(sensor)
+    if _differs(old, sensor, PLACEMENT):
+        _replay(old)
+        _replay(sensor)
+
+
+@transaction.atomic
+def delete_sensor(sensor: Sensor, user: User | None) -> None:
+    """Remove a sensor with all its readings."""
+    require(user, sensor.farm, Can.TUNE)
+    _replay(sensor)
+    for other in sensor.compensated.all():
+        queue_review(other)
+    sensor.delete()
 
 
 @transaction.atomic
 def save_calibration(calibration: Calibration, user: User | None) -> None:
-    require(user, calibration.sensor.farm, Can.TUNE)
+    sensor = calibration.sensor
+    require(user, sensor.farm, Can.TUNE)
     calibration.normalise()
+    others = sensor.calibrations.exclude(pk=calibration.pk)
+    if others.filter(starts_on=calibration.starts_on).exists():
+        raise InputError(
+            _("Another calibration starts on that day. Correct that one, or choose another day.")
+        )
     _validate(calibration)
-    calibration.save()
-    calibration.sensor.save(update_fields=["changed_at"])
-    Review.objects.create(sensor=calibration.sensor, first_us=0, last_us=END_OF_TIME_US)
+    old = Calibration.objects.filter(pk=calibration.pk).first() if calibration.pk else None
+    if calibration.starts_on and not others.filter(starts_on=None).exists():
+        # Earlier readings keep the meaning that they had.
+        first = old if old and not old.starts_on else Calibration(sensor=sensor)
+        first.pk = None
+        first.normalise()
+        calibration.save()
+        first.save()
+    else:
+        calibration.save()
+    _recalibrate(sensor, min(calibration.starts_us, old.starts_us if old else END_OF_TIME_US))
+
+
+@transaction.atomic
+def delete_calibration(calibration: Calibration, user: User | None) -> None:
+    require(user, calibration.sensor.farm, Can.TUNE)
+    if calibration.starts_on is None:
+        raise InputError(_("A sensor's first calibration can be corrected, but not removed."))
+    calibration.delete()
+    _recalibrate(calibration.sensor, calibration.starts_us)
+
+
+def _recalibrate(sensor: Sensor, first_us: int) -> None:
+    sensor.save(update_fields=["changed_at"])
+    vars(sensor).pop("converter", None)
+    vars(sensor).pop("_prefetched_objects_cache", None)
+    queue_review(sensor, first_us)

@@ -47,6 +47,7 @@ class Fall(models.Model):
 
     sensor = models.ForeignKey(Sensor, models.CASCADE, related_name="falls")
     peak_kpa = models.FloatField()
+    last_high_us = models.BigIntegerField()
     first_us = models.BigIntegerField()
     last_us = models.BigIntegerField()
     drained = models.BooleanField()

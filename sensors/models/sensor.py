@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -19,10 +21,17 @@ MAX_ERROR_CODES = 20
 HOURS_PER_YEAR = 8760
 
 
-def list_of_numbers(codes: Any) -> None:
+def _lists_numbers(codes: Any) -> bool:
     listed = isinstance(codes, list) and len(codes) <= MAX_ERROR_CODES
-    if not listed or not all(type(code) in (int, float) and abs(code) < 1e15 for code in codes):
-        raise ValidationError(_("Give a list of at most %d numbers.") % MAX_ERROR_CODES)
+    return listed and all(type(code) in (int, float) and abs(code) < curves.MAX_MAGNITUDE for code in codes)
+
+
+@contextmanager
+def _naming(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from error
 
 
 class Sensor(FarmPart):
@@ -77,7 +86,7 @@ class Sensor(FarmPart):
         _("the signal is 4–20 mA"), null=True, blank=True,
         help_text=_("If unknown, it is assumed when a linear calibration gives 0 at 4."),
     )  # fmt: skip
-    error_codes = models.JSONField(_("error codes"), default=list, blank=True, validators=[list_of_numbers])
+    error_codes = models.JSONField(_("error codes"), default=list, blank=True)
     valid_min = quantity(_("lowest believable value"), -1e6, 1e13, optional=True)
     valid_max = quantity(_("highest believable value"), -1e6, 1e13, optional=True)
     stuck_after_hours = quantity(
@@ -129,6 +138,8 @@ class Sensor(FarmPart):
             errors["temperature_sensor"] = _(
                 "Only a solid-state tension sensor is corrected for temperature."
             )
+        if not _lists_numbers(self.error_codes):
+            errors["error_codes"] = _("Give a list of at most %d numbers.") % MAX_ERROR_CODES
         low, high = self.valid_min, self.valid_max
         if isinstance(low, int | float) and isinstance(high, int | float) and low >= high:
             errors["valid_max"] = _("The highest value must be above the lowest.")
@@ -175,14 +186,20 @@ class Calibration(models.Model):
     def starts_us(self) -> int:
         return start_us(self.starts_on, self.sensor.farm.zone) if self.starts_on else 0
 
+    def normalise_curves(self) -> None:
+        with _naming("calibration"):
+            self.signal_curve = curves.checked_signal(self.signal_curve)
+        with _naming("moisture_curve"):
+            self.moisture_curve = curves.checked_moisture(self.moisture_curve)
+
     def normalise(self) -> None:
         """Put the unit and curves in their standard form, or raise InputError."""
         traits = self.sensor.traits
         self.unit = self.unit or traits.default_unit
-        convert(0.0, self.unit, traits.quantity)
+        with _naming("unit"):
+            convert(0.0, self.unit, traits.quantity)
         self.unit = find_unit(self.unit, traits.quantity) or self.unit
-        self.signal_curve = curves.checked_signal(self.signal_curve)
-        self.moisture_curve = curves.checked_moisture(self.moisture_curve)
+        self.normalise_curves()
         tension = self.sensor.kind in TENSION_KINDS
         if self.moisture_curve and not tension:
             raise InputError("Only a sensor of soil tension takes a moisture curve.")

@@ -1,0 +1,104 @@
+"""Daily totals from the readings of rain gauges, water meters and controllers."""
+
+from datetime import date, timedelta
+
+import numpy as np
+
+from fieldops.agronomy.arrays import Floats
+from fieldops.farms.changes import Cause, record_change
+from sensors.kinds import COUNTER_KINDS, Kind
+from sensors.models import DailyTotal, Sensor
+from sensors.review.patterns import REACH_US, Mask
+from sensors.times import HOUR_US, SECOND_US, day_of, days_between, start_us
+
+MINUTE_US = 60 * SECOND_US
+SLOT_MINUTES = 15
+UNCOVERED_US = HOUR_US
+# A total that falls to less than this share has reset. A smaller fall is noise or a correction.
+RESET_BELOW = {Kind.RAIN: 0.95, Kind.WATER_METER: 0.5}
+CLOUDBURST_MM, CLOUDBURST_MM_PER_HOUR = 150.0, 200.0
+
+
+def counts_up(sensor: Sensor) -> bool:
+    return sensor.kind in COUNTER_KINDS and sensor.running_total
+
+
+def increases(totals: Floats, reset_below: float, rollover_at: float | None) -> Floats:
+    """What a running total gained between each reading and the next."""
+    before, after = totals[:-1], totals[1:]
+    gained = np.where(after < reset_below * before, after, np.maximum(after - before, 0))
+    if rollover_at is None:
+        return gained
+    rolled = (before > 0.75 * rollover_at) & (before <= rollover_at) & (after < 0.25 * rollover_at)
+    return np.where(rolled, rollover_at - before + after, gained)
+
+
+def _amounts(sensor: Sensor, times_us: Floats, values: Floats) -> tuple[Floats, Floats, Mask]:
+    """When each amount came, the amounts, and whether each interval between readings is accounted for."""
+    gaps_us = np.diff(times_us)
+    covered = gaps_us <= REACH_US
+    if not counts_up(sensor):
+        return times_us, values, covered
+    top = sensor.converter.read(int(times_us[-1]), sensor.rollover_at)[0] if sensor.rollover_at else None
+    gained = increases(values, RESET_BELOW[Kind(sensor.kind)], top)
+    # A new calibration rescales the whole total, and the step is not water.
+    covered &= np.diff(np.searchsorted(sensor.converter.changes_us, times_us, side="right")) == 0
+    if sensor.kind == Kind.RAIN:
+        covered &= gained <= CLOUDBURST_MM + CLOUDBURST_MM_PER_HOUR * gaps_us / HOUR_US
+    # What a total shows at midnight came the day before.
+    return times_us[1:][covered] - 1, gained[covered], covered
+
+
+def affected_days(sensor: Sensor, first_us: int, last_us: int) -> list[date]:
+    zone = sensor.farm.zone
+    return days_between(day_of(first_us - 2 * REACH_US, zone), day_of(last_us + 2 * REACH_US, zone))
+
+
+def daily_totals(sensor: Sensor, times_us: Floats, values: Floats, days: list[date]) -> list[DailyTotal]:
+    """A total for each of `days` that the good readings say something about."""
+    if not times_us.size:
+        return []
+    came_us, amounts, covered = _amounts(sensor, times_us, values)
+    edges_us = np.array([start_us(day, sensor.farm.zone) for day in (*days, days[-1] + timedelta(days=1))])
+    covered_so_far_us = np.append(0, np.cumsum(np.diff(times_us) * covered))
+    covered_us = np.diff(np.interp(edges_us, times_us, covered_so_far_us)).round(-3)
+    bounds = np.searchsorted(came_us, edges_us)
+    totals = []
+    for index in np.flatnonzero(np.diff(bounds)).tolist():
+        own, midnight_us, end_us = slice(*bounds[index : index + 2]), *edges_us[index : index + 2].tolist()
+        slots = ((came_us[own] - midnight_us) // (SLOT_MINUTES * MINUTE_US)).astype(int)
+        by_slot = np.bincount(slots, amounts[own]).round(6).tolist()
+        total = DailyTotal(
+            sensor=sensor,
+            day=days[index],
+            amount=round(sum(by_slot), 6),
+            complete=bool(covered_us[index] >= end_us - midnight_us - UNCOVERED_US),
+            timeline=[[SLOT_MINUTES * (slot + 1), amount] for slot, amount in enumerate(by_slot) if amount],
+            last_minute=round((came_us[own][-1] - midnight_us) / MINUTE_US),
+        )
+        totals.append(total)
+    return totals
+
+
+def save_totals(sensor: Sensor, totals: list[DailyTotal], days: list[date]) -> None:
+    """Make `totals` those of `days`, and have the ledger replayed if a past day changed."""
+    stored = sensor.totals.filter(day__range=(days[0], days[-1]))
+    old, new = ({total.day: (total.complete, total.timeline) for total in each} for each in (stored, totals))
+    stored.delete()
+    DailyTotal.objects.bulk_create(totals)
+    changed = [day for day in old.keys() | new.keys() if old.get(day) != new.get(day)]
+    if changed and sensor.active:
+        replay_plans(sensor, min(changed))
+
+
+def replay_plans(sensor: Sensor, since: date) -> None:
+    """Tell the planner that what `sensor` recorded counts differently from a day on."""
+    if since >= sensor.farm.today():
+        return
+    if sensor.kind == Kind.RAIN:
+        station_id = sensor.station_id or (sensor.plot.station_id if sensor.plot else None)
+        plots = sensor.farm.plot_set.filter(station=station_id) if station_id else sensor.farm.plot_set.all()
+        record_change(plots.values_list("pk", flat=True), since, Cause.WEATHER)
+    elif sensor.plot_id:
+        # A run that ends after midnight may belong to the plan of the day before.
+        record_change([sensor.plot_id], since - timedelta(days=1), Cause.IRRIGATION)

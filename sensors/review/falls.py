@@ -1,0 +1,79 @@
+"""Tells a tensiometer that lost its water from soil that was wetted."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from enum import IntEnum
+
+from django.conf import settings
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils.module_loading import import_string
+
+from sensors import bulk
+from sensors.models import Fall, Kind, Position, Quality, Reading, Sensor
+from sensors.times import HOUR_US, day_of, days_between
+
+SOAK_US = 12 * HOUR_US
+NEAR_CAVITATION_KPA = 65.0
+RUNNING_ABOVE = 10.0  # kPa or L/h
+
+
+class Wetting(IntEnum):
+    """What settings.SENSOR_WETTING(plots, first, last) knows of each plot id and day."""
+
+    NONE = 0
+    ASSUMED = 1
+    RECORDED = 2
+
+
+def _pipe_readings(plot: object) -> QuerySet[Reading]:
+    sensors = Sensor.objects.filter(plot=plot, kind__in=(Kind.PRESSURE, Kind.FLOW), position=Position.INLET)
+    # Whether a reading is stuck is settled later, and must not make this depend on the order of reviews.
+    measured = (Quality.OK, Quality.STUCK)
+    return Reading.objects.filter(sensor__in=sensors, quality__in=measured, value__gt=RUNNING_ABOVE)
+
+
+def judge(sensor: Sensor, falls: Sequence[Fall]) -> None:
+    """Set `drained` on one sensor's new falls."""
+    pipe = _pipe_readings(sensor.plot_id)
+    for fall, wetting in zip(falls, _wettings(falls), strict=True):
+        fall.drained = _unexplained(fall, wetting) and not (
+            sensor.plot_id
+            and pipe.filter(time_us__range=(fall.last_high_us - SOAK_US, fall.first_us)).exists()
+        )
+
+
+def queue_changed_verdicts(falls: QuerySet[Fall]) -> None:
+    """Ask for a review wherever rain or irrigation was recorded or withdrawn since a fall was judged."""
+    ran = _pipe_readings(OuterRef(OuterRef("sensor__plot"))).filter(
+        time_us__gte=OuterRef("last_high_us") - SOAK_US, time_us__lte=OuterRef("first_us")
+    )
+    by_farm = defaultdict(list)
+    for fall in falls.select_related("sensor__farm", "sensor__plot").annotate(pipe_ran=Exists(ran)):
+        by_farm[fall.sensor.farm_id].append(fall)
+    for own in by_farm.values():
+        bulk.insert_reviews(
+            [
+                (fall.sensor_id, fall.first_us, fall.first_us)
+                for fall, wetting in zip(own, _wettings(own), strict=True)
+                if fall.drained != (_unexplained(fall, wetting) and not fall.pipe_ran)
+            ]
+        )
+
+
+def _unexplained(fall: Fall, wetting: Wetting) -> bool:
+    # Most farms log no runs, so one that was only advised has to count, but not where tubes tend to drain.
+    return wetting < (Wetting.RECORDED if fall.peak_kpa >= NEAR_CAVITATION_KPA else Wetting.ASSUMED)
+
+
+def _wettings(falls: Sequence[Fall]) -> list[Wetting]:
+    """The best evidence of water shortly before each of one farm's falls."""
+    plots = {fall.sensor.plot for fall in falls if fall.sensor.plot}
+    if not plots:
+        return [Wetting.NONE] * len(falls)
+    zone = falls[0].sensor.farm.zone
+    spans = [(day_of(fall.last_high_us - SOAK_US, zone), day_of(fall.first_us, zone)) for fall in falls]
+    known = import_string(settings.SENSOR_WETTING)(list(plots), min(spans)[0], max(last for _, last in spans))
+    return [
+        max(known.get((fall.sensor.plot_id, day), Wetting.NONE) for day in days_between(*span))
+        for fall, span in zip(falls, spans, strict=True)
+    ]

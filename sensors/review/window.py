@@ -1,0 +1,133 @@
+"""Loads the readings around a changed span, as far as the change can alter their marks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from django.db.models import QuerySet
+
+from fieldops.agronomy.arrays import Floats
+from sensors.kinds import TOTALLED_KINDS, Kind
+from sensors.models import Quality, Reading, Sensor
+from sensors.quality import ARRIVAL_MARKS
+from sensors.review import patterns
+from sensors.review.patterns import REACH_US, Mask
+from sensors.times import DAY_US, HOUR_US
+
+BATCH = 20_000
+TEMPERATURE_HOLDS_US = 3 * HOUR_US
+# Covers the days whose totals can change, and the readings that those totals rest on.
+TOTALS_MARGIN_US = 6 * DAY_US
+
+
+@dataclass
+class Window:
+    """A sensor's readings as stored, and as they come out afresh. NaN stands for no number.
+
+    Marks hold from `first_us` to `last_us`; the readings beyond are only there to judge those by.
+    """
+
+    times_us: Floats
+    raws: Floats
+    stored_values: Floats
+    stored_qualities: Floats
+    values: Floats
+    qualities: Floats
+    first_us: int
+    last_us: int
+
+    @property
+    def measured(self) -> Mask:
+        """Readings that tell of the soil or the pipe. A cavitated one still says "dry"."""
+        return (self.qualities == Quality.OK) | (self.qualities == Quality.CAVITATED)
+
+    def corrections(self) -> Iterator[list[tuple[int, float, float | None, int]]]:
+        """Batches of (time, raw, value, quality) for the readings that are stored otherwise."""
+        same = (self.values == self.stored_values) | (np.isnan(self.values) & np.isnan(self.stored_values))
+        inside = (self.times_us >= self.first_us) & (self.times_us <= self.last_us)
+        changed = np.flatnonzero(inside & (~same | (self.qualities != self.stored_qualities)))
+        for start in range(0, changed.size, BATCH):
+            chosen = changed[start : start + BATCH]
+            columns = (
+                each[chosen].tolist() for each in (self.times_us, self.raws, self.values, self.qualities)
+            )
+            yield [
+                (int(time_us), raw, value if value == value else None, int(quality))
+                for time_us, raw, value, quality in zip(*columns, strict=True)
+            ]
+
+
+def load_window(sensor: Sensor, first_us: int, last_us: int) -> Window:
+    margin_us = TOTALS_MARGIN_US if sensor.kind in TOTALLED_KINDS else REACH_US + 6 * HOUR_US
+    start_us, end_us = first_us - margin_us, last_us + margin_us
+    while True:
+        window = _read(sensor, start_us, end_us)
+        previous_us, cuts_us = _cuts(sensor, window)
+        earlier = cuts_us[(cuts_us < first_us) & (cuts_us >= start_us + REACH_US)]
+        later = cuts_us[previous_us > last_us + REACH_US]
+        widen_back = not earlier.size and sensor.readings.filter(time_us__lt=start_us).exists()
+        widen_on = not later.size and sensor.readings.filter(time_us__gt=end_us).exists()
+        if not (widen_back or widen_on):
+            window.first_us = int(earlier[-1]) if earlier.size else start_us
+            window.last_us = int(later[0]) - 1 if later.size else end_us
+            return window
+        start_us -= 3 * (first_us - start_us) * widen_back
+        end_us += 3 * (end_us - last_us) * widen_on
+
+
+def _cuts(sensor: Sensor, window: Window) -> tuple[Floats, Floats]:
+    """Times of neighbouring readings that are not part of one run: those before each cut, and those after."""
+    times_us, values = window.times_us[window.measured], window.values[window.measured]
+    joined = np.zeros(values.size, dtype=bool)
+    if sensor.stuck_hours:
+        joined |= patterns.repeats(values, sensor.traits.rests_below)
+    if sensor.kind == Kind.TENSIOMETER:
+        joined |= patterns.stays_empty(values)
+    return times_us[:-1][~joined[1:]], times_us[1:][~joined[1:]]
+
+
+def _batches(readings: QuerySet[Reading], start_us: int, end_us: int, *fields: str) -> Iterator[list[Any]]:
+    rows = readings.filter(time_us__lte=end_us).order_by("time_us").values_list("time_us", *fields)
+    while True:
+        batch = list(rows.filter(time_us__gte=start_us)[:BATCH])
+        yield batch
+        if len(batch) < BATCH:
+            return
+        start_us = batch[-1][0] + 1
+
+
+def _table(rows: list[Any], columns: int) -> Floats:
+    # Microseconds since 1970 fit a float exactly until the year 2255.
+    return np.array(rows, dtype=np.float64).reshape(-1, columns)
+
+
+def _read(sensor: Sensor, start_us: int, end_us: int) -> Window:
+    tables = []
+    for batch in _batches(sensor.readings.all(), start_us, end_us, "raw", "value", "quality"):
+        stored = _table(batch, 4)
+        temperatures = _soil_temperatures(sensor, stored[:, 0])
+        tables.append(np.hstack([stored, _table(_calibrated(sensor, batch, temperatures), 2)]))
+    times_us, raws, stored_values, stored_qualities, values, qualities = np.vstack(tables).T
+    return Window(times_us, raws, stored_values, stored_qualities, values, qualities, start_us, end_us)
+
+
+def _calibrated(sensor: Sensor, batch: list[Any], temperatures: list[Any]) -> list[tuple[float | None, int]]:
+    read = sensor.converter.read
+    results: list[tuple[float | None, int]] = []
+    for (time_us, raw, _value, quality), soil_c in zip(batch, temperatures, strict=True):
+        value, fresh_quality = (None, quality) if raw is None else read(time_us, raw, soil_c)
+        results.append((value, quality if quality in ARRIVAL_MARKS else fresh_quality))
+    return results
+
+
+def _soil_temperatures(sensor: Sensor, times_us: Floats) -> list[float | None]:
+    """The thermometer's latest good reading at each time, if it is recent."""
+    if sensor.temperature_sensor_id is None or not times_us.size:
+        return [None] * times_us.size
+    good = Reading.objects.filter(sensor=sensor.temperature_sensor_id, quality=Quality.OK)
+    batches = _batches(good, int(times_us[0]) - TEMPERATURE_HOLDS_US, int(times_us[-1]), "value")
+    known = np.vstack([[-np.inf, np.nan], *(_table(batch, 2) for batch in batches)])
+    latest = known[np.searchsorted(known[:, 0], times_us, side="right") - 1]
+    recent = times_us - latest[:, 0] <= TEMPERATURE_HOLDS_US
+    return [soil_c if fresh else None for soil_c, fresh in zip(latest[:, 1].tolist(), recent, strict=True)]

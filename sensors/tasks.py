@@ -1,0 +1,42 @@
+import logging
+
+from django.db.models import Q
+
+from fieldops.alerts.models import Alert
+from fieldops.celery import sweep
+from fieldops.farms.models import Farm
+from sensors import watch
+from sensors.models import Fall, Sensor
+from sensors.review.falls import queue_changed_verdicts
+from sensors.review.queue import review_all
+from sensors.times import DAY_US, now_us
+
+logger = logging.getLogger(__name__)
+
+RECENT_US = 14 * DAY_US
+
+
+@sweep(15)
+def review_readings() -> None:
+    review_all()
+
+
+@sweep(300)
+def reconsider_recent_falls() -> None:
+    queue_changed_verdicts(Fall.objects.filter(last_us__gt=now_us() - RECENT_US))
+
+
+@sweep(24 * 3600)
+def reconsider_all_falls() -> None:
+    for farm in Farm.objects.filter(sensor__falls__isnull=False).distinct():
+        queue_changed_verdicts(Fall.objects.filter(sensor__farm=farm))
+
+
+@sweep(120)
+def watch_sensors() -> None:
+    alerted = Alert.objects.open().filter(kind__in=(watch.SILENT, watch.FAULTY)).values("farm")
+    for farm in Farm.objects.filter(Q(pk__in=Sensor.objects.values("farm")) | Q(pk__in=alerted)):
+        try:
+            watch.watch_sensors(farm)
+        except Exception:
+            logger.exception("The sensors of %s could not be checked", farm.slug)

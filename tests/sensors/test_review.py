@@ -1,0 +1,212 @@
+import csv
+import random
+from datetime import date, timedelta
+from itertools import chain
+
+import pytest
+
+from scheduling.models import Irrigation
+from scheduling.weather.models import Origin, WeatherDay
+from sensors import tasks
+from sensors.models import DailyTotal, Quality, Reading, Review
+from sensors.review import queue
+from sensors.store import store_readings
+from sensors.times import HOUR_US, to_us
+from tests.sensors.factories import HOUR, START, exported, feed, make_sensor, qualities
+
+DAY = START.date()
+
+
+def test_a_value_unchanged_for_a_day_is_stuck_until_it_moves(plot):
+    sensor = make_sensor(plot)
+    feed(sensor, [29] + [30] * 24)
+    assert set(qualities(sensor)) == {"ok"}
+    feed(sensor, [30, 31], start=START + 25 * HOUR)
+    assert qualities(sensor) == ["ok", "ok", *["stuck"] * 24, "ok"]
+
+
+def test_a_late_reading_that_differs_lifts_the_stuck_mark(plot):
+    sensor = make_sensor(plot)
+    feed(sensor, [30] * 30)
+    assert "stuck" in qualities(sensor)
+    feed(sensor, [31], start=START + 14.5 * HOUR)
+    assert set(qualities(sensor)) == {"ok"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "raw", "fields"),
+    [
+        ("pressure", 0, {}),
+        ("flow", 0, {}),
+        ("rain", 11, {}),
+        ("water_meter", 12500, {}),
+        ("matric_potential", 0.2, {}),
+        ("tensiometer", 30, {"stuck_after_hours": 0}),
+    ],
+)
+def test_what_may_rest_is_not_stuck(plot, kind, raw, fields):
+    sensor = make_sensor(plot, kind, **fields)
+    feed(sensor, [raw] * 100)
+    assert set(qualities(sensor)) == {"ok"}
+
+
+def test_a_few_equal_daily_readings_are_not_stuck(plot):
+    sensor = make_sensor(plot)
+    feed(sensor, [30] * 4, step=24 * HOUR)
+    assert set(qualities(sensor)) == {"ok"}
+
+
+@pytest.mark.parametrize("step", [HOUR / 4, 24 * HOUR])
+@pytest.mark.parametrize("peak", [75, 85])
+def test_a_fall_to_nothing_with_no_water_is_a_drained_tensiometer_until_refilled(plot, step, peak):
+    sensor = make_sensor(plot)
+    feed(sensor, [peak, 1, None, 0.5, 38, 41], step=step)
+    assert qualities(sensor)[1:] == ["drained", "no_value", "drained", "ok", "ok"]
+
+
+def test_a_drained_tensiometer_is_still_drained_after_a_long_silence(plot):
+    sensor = make_sensor(plot)
+    feed(sensor, [75, 1])
+    exported(sensor)
+    feed(sensor, [0.8], start=START + timedelta(days=60))
+    assert qualities(sensor) == ["ok", "drained", "drained"]
+
+
+def test_slow_wetting_and_solid_state_sensors_are_not_drained(plot):
+    slow, solid = make_sensor(plot), make_sensor(plot, "matric_potential")
+    feed(slow, [60, 45, 30, 20, 12, 7, 4])
+    feed(solid, [75, 1])
+    assert set(qualities(slow) + qualities(solid)) == {"ok"}
+
+
+WATER = {
+    "rain": lambda plot: WeatherDay.objects.create(
+        station=plot.station, date=DAY, origin=Origin.FILE, rain_mm=25
+    ),
+    "log": lambda plot: Irrigation.objects.create(plot=plot, date=DAY, minutes=120),
+    "gauge": lambda plot: feed(make_sensor(plot, "rain"), [0, 25]),
+    "meter": lambda plot: feed(make_sensor(plot, "water_meter"), [1000, 5000]),
+    "controller": lambda plot: feed(make_sensor(plot, "run_duration"), [1800]),
+    "pressure": lambda plot: feed(make_sensor(plot, "pressure"), [98]),
+}
+
+
+@pytest.mark.parametrize("source", WATER)
+def test_water_explains_a_fall_even_if_recorded_later(plot, source):
+    sensor = make_sensor(plot)
+    feed(sensor, [75, 1, 2])
+    assert qualities(sensor) == ["ok", "drained", "drained"]
+    WATER[source](plot)
+    for sweep in (tasks.review_readings, tasks.reconsider_all_falls, tasks.review_readings):
+        sweep()
+    assert set(sensor.readings.values_list("quality", flat=True)) == {Quality.OK}
+    tasks.reconsider_all_falls()
+    assert not Review.objects.exists()
+
+
+def test_a_skipped_run_a_drizzle_and_last_weeks_water_explain_nothing(plot):
+    Irrigation.objects.create(plot=plot, date=DAY, minutes=0)
+    Irrigation.objects.create(plot=plot, date=date(2024, 6, 3), minutes=120)
+    WeatherDay.objects.create(station=plot.station, date=DAY, origin=Origin.FILE, rain_mm=0.4)
+    feed(make_sensor(plot, "pressure"), [0.3])
+    sensor = make_sensor(plot)
+    feed(sensor, [75, 1])
+    assert qualities(sensor) == ["ok", "drained"]
+
+
+def troubled_series(draw, kind):
+    """Hours and raw values with stuck spells, falls, resets, failed reads and silences."""
+    hour, level, series = 0, 30.0, []
+    spells = [
+        ["steady"],
+        ["stuck"],
+        ["stuck"],
+        ["empty"],
+        ["failed"],
+        *[["dry", "empty"]] * 3,
+        ["dry", "failed", "empty"],
+    ]
+    for spell in chain(*draw.sample(spells, len(spells))):
+        hour += draw.choice([0, 0, 0, 0, 20, 40, 200])
+        for _ in range(draw.choice([1, 3, 15, 45])):
+            hour += draw.choice([1, 2])
+            if kind == "water_meter":
+                level = 0 if draw.random() < 0.01 else level + draw.choice([0, 0, 250])
+                raw = {"failed": None, "empty": draw.choice([0, level, level, level])}.get(spell, level)
+            else:
+                ranges = {"steady": (10, 60), "stuck": (33, 33), "empty": (0, 4), "dry": (66, 84)}
+                raw = draw.uniform(*ranges[spell]) if spell in ranges else None
+            series.append((to_us(START) + hour * HOUR_US, raw))
+    return series
+
+
+def outcome(sensor):
+    totals = DailyTotal.objects.filter(sensor=sensor).order_by("day")
+    return (
+        list(sensor.readings.order_by("time_us").values_list("time_us", "value", "quality")),
+        list(totals.values_list("day", "amount", "complete", "timeline", "last_minute")),
+        sorted(sensor.falls.values_list("first_us", "last_us", "drained")),
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected_marks"),
+    [("tensiometer", {Quality.STUCK, Quality.DRAINED}), ("water_meter", {Quality.GLITCH})],
+)
+def test_marks_and_totals_do_not_depend_on_order_or_batching(farm, monkeypatch, kind, expected_marks):
+    for seed in range(4):
+        draw = random.Random(seed)
+        series = troubled_series(draw, kind)
+        whole, sliced, piecemeal = (make_sensor(None, kind, f"{name}{seed}", farm) for name in "abc")
+        store_readings((whole, *sample, 0) for sample in series)
+        queue.review_sensor(whole.pk)
+        with monkeypatch.context() as patch:
+            patch.setattr(queue, "SLICE_READINGS", 25)
+            store_readings((sliced, *sample, 0) for sample in series)
+            queue.review_sensor(sliced.pk)
+        cuts = sorted({0, len(series), *draw.sample(range(len(series)), 25)})
+        batches = [series[cuts[index] : cuts[index + 1]] for index in range(len(cuts) - 1)]
+        for batch in draw.sample(batches, len(batches)) if seed else batches:
+            store_readings((piecemeal, *sample, 0) for sample in batch)
+            queue.review_sensor(piecemeal.pk)
+        assert outcome(piecemeal) == outcome(whole)
+        assert outcome(sliced) == outcome(whole)
+    assert expected_marks <= set(Reading.objects.values_list("quality", flat=True))
+
+
+def test_a_review_that_another_worker_overtook_is_not_saved(plot, monkeypatch):
+    sensor = make_sensor(plot)
+    feed(sensor, [30] * 30)
+    load_window = queue.load_window
+
+    def overtaken(*span):
+        outdated = load_window(*span)
+        monkeypatch.undo()
+        feed(sensor, [31], start=START + 14.5 * HOUR)
+        queue.review_sensor(sensor.pk)
+        return outdated
+
+    monkeypatch.setattr(queue, "load_window", overtaken)
+    queue.review_sensor(sensor.pk)
+    assert set(qualities(sensor)) == {"ok"}
+
+
+def test_one_broken_sensor_does_not_stop_the_sweep(plot):
+    broken, sound = make_sensor(plot, slug="a"), make_sensor(plot, slug="b")
+    feed(broken, [30])
+    feed(sound, [75, 1])
+    broken.calibrations.update(unit="furlongs")
+    tasks.review_readings()
+    assert list(Review.objects.values_list("sensor", flat=True)) == [broken.pk]
+    assert sound.readings.filter(quality=Quality.DRAINED).count() == 1
+
+
+def test_real_tensiometer_record_in_millivolts(plot, reference_data):
+    with (reference_data / "loggers/cr1000_tensiometer_mv.csv").open() as file:
+        millivolts = [float(row["DiffV_Avg(1)"]) for row in csv.DictReader(file)]
+    curve = {"type": "linear", "slope": 1 / 1.742, "offset": -370 / 1.742}
+    sensor = make_sensor(plot, unit="mbar", signal_curve=curve)
+    feed(sensor, millivolts, step=HOUR / 4)
+    rows = exported(sensor)
+    assert rows[0].value == pytest.approx(14.1, abs=0.05)
+    assert {row.quality for row in rows} == {"ok"}
