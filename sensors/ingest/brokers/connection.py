@@ -33,9 +33,11 @@ class Connection:
     def __str__(self) -> str:
         return f"{'mqtts' if self.tls else 'mqtt'}://{host_and_port(self.host, self.port)}"
 
-    def client(self, client_id: str = "", kind: type[Client] = Client) -> Client:
-        """A client that is ready to connect. With an id, the broker keeps its session."""
-        client = kind(CallbackAPIVersion.VERSION2, client_id=client_id, clean_session=not client_id)
+    def client(self) -> Client:
+        """A client for one visit, ready to connect."""
+        return self.equip(Client(CallbackAPIVersion.VERSION2))
+
+    def equip(self, client: Client) -> Client:
         if self.username:
             client.username_pw_set(self.username, self.password)
         if self.tls:

@@ -2,8 +2,14 @@
 
 import os
 import tempfile
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
+
+from django.db.models import F
+
+from sensors.ingest.models import DeviceLogin
+from sensors.topics import PLAN_LEVEL, own_topic
 
 
 @dataclass(frozen=True)
@@ -16,7 +22,26 @@ class Grant:
 
 
 def device_grants() -> list[Grant]:
-    return []
+    """A login may publish where its sensors listen, so the rule for sensors' topics keeps farms apart."""
+    topics = defaultdict(set)
+    links = DeviceLogin.sensors.through.objects.filter(sensor__farm=F("devicelogin__farm"))
+    for login_id, topic, farm, slug in links.values_list(
+        "devicelogin_id", "sensor__topic", "sensor__farm__slug", "sensor__slug"
+    ):
+        topics[login_id].add(topic or own_topic(farm, slug))
+    logins = DeviceLogin.objects.filter(revoked_at=None).order_by("pk")
+    return [
+        Grant(
+            name,
+            nats,
+            mosquitto,
+            tuple(sorted(topics[pk])),
+            own_topic(farm, PLAN_LEVEL) if reads_plans else "",
+        )
+        for pk, farm, reads_plans, name, nats, mosquitto in logins.values_list(
+            "pk", "farm__slug", "reads_plans", "username", "nats_hash", "mosquitto_hash"
+        )
+    ]
 
 
 def replace_file(path: Path, text: str, mode: int = 0o600) -> None:

@@ -15,7 +15,7 @@ from sensors.ingest.brokers.grants import Grant, device_grants, replace_file
 LOGINS_FILE = "logins.conf"
 MAX_PACKET_BYTES = 1024 * 1024
 UNACKNOWLEDGED_MESSAGES = 2048
-REDELIVER_AFTER = "10s"
+REDELIVER_AFTER = "5s"
 EVERYTHING = ">"
 
 

@@ -1,4 +1,4 @@
-"""ecowitt2mqtt: one flat object. It does not show its units, which are imperial unless it is told otherwise."""
+"""ecowitt2mqtt: one flat object. Its units do not show, and are imperial by default."""
 
 from datetime import UTC
 from typing import Any

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
 
+from sensors.converter import LOOP_MIN_MA
 from sensors.ingest.envelopes.fields import flatten
 from sensors.ingest.envelopes.values import Decoded, Unusable, Value
+from sensors.quality import Quality
 
-OPEN_LOOP_BELOW_MA = 3.6
 LOOP_CURRENT = "IDC_intput_mA"  # Dragino's spelling
 LOOP_FIELDS = {
     LOOP_CURRENT,
@@ -30,7 +31,7 @@ def uplink(
         time = time.replace(tzinfo=UTC)
     # The network's clock is surer than any that the decoder reports, except in rows of buffered history.
     values = list(_with_faults(flatten(fields, time, device, own_time=False)))
-    return Decoded(server, values, frame=ascii([*frame, fields]) if any(frame) else "")
+    return Decoded(server, values, frame=ascii([*frame, fields]) if any(frame) else "", heard_at=time)
 
 
 def _with_faults(values: list[Value]) -> Iterator[Value]:
@@ -38,11 +39,12 @@ def _with_faults(values: list[Value]) -> Iterator[Value]:
     current_ma = numbers.get(LOOP_CURRENT)
     for value in values:
         # Dragino's decoder reports a cut wire as no pressure.
-        if value.field in LOOP_FIELDS and current_ma is not None and current_ma < OPEN_LOOP_BELOW_MA:
-            value.fault = "open_loop"
+        if value.field in LOOP_FIELDS and current_ma is not None and current_ma < LOOP_MIN_MA:
+            value.fault = Quality.OPEN_LOOP
+            value.number = value.number if value.field == LOOP_CURRENT else None
         # Tektelic's reports anything drier than its range, and a dead input, as the end of the range.
         elif value.field in WATERMARK_FIELDS and value.number == WATERMARK_CLAMP_KPA:
-            value.fault = "out_of_range"
+            value.fault = Quality.DEVICE_FAULT
         # Milesight's sends moisture_error in place of moisture.
         elif (field := value.field.removesuffix("_error")) not in numbers:
             yield Value(field, None, value.time, value.device)

@@ -16,4 +16,6 @@ def read(topic: str, body: Any) -> Decoded | None:
         return None
     device = name("/".join(name(body[key]) for key in IDENTITY if key in body))
     fields = {key: sent for key, sent in body.items() if key not in IDENTITY}
-    return Decoded("rtl_433", flatten(fields, None, device), shared_topic=True, foreign_zone=True)
+    # A sensor sends each burst several times, and the copies are alike to the second.
+    frame = ascii(body) if "time" in body else ""
+    return Decoded("rtl_433", flatten(fields, None, device), frame, shared_topic=True, foreign_zone=True)

@@ -4,7 +4,6 @@ from datetime import timedelta
 from typing import Any
 
 from sensors.ingest.envelopes.values import (
-    UNIX_EPOCH,
     Decoded,
     Unusable,
     Value,
@@ -14,6 +13,7 @@ from sensors.ingest.envelopes.values import (
     number_and_unit,
     shown,
 )
+from sensors.times import EPOCH
 
 VERSION = 10
 BASE_FIELDS = ("bn", "bt", "bu", "bv", "bver")
@@ -50,6 +50,9 @@ def _value(record: dict[str, Any], base: dict[str, Any]) -> Value:
     if number is not None:
         number = number_and_unit(number + _number(base, "bv"))[0]
     unit = name(record.get("u", base.get("bu")))
+    # In SenML "%" is a ratio of 0 to 1, but many senders mean per cent.
+    if unit == "%" and (number or 0) > 1:
+        unit = "/100"
     time = _time(_number(base, "bt") + _number(record, "t"))
     device = prefix.rstrip(":/.-_")
     return Value(own_name or device, number, time, device, (prefix + own_name,), UNITS.get(unit, unit))
@@ -65,4 +68,4 @@ def _number(record: dict[str, Any], key: str) -> float:
 def _time(seconds: float) -> When:
     if seconds >= FIRST_ABSOLUTE_TIME:
         return instant(seconds)
-    return timedelta(seconds=seconds) if seconds > -FIRST_ABSOLUTE_TIME else UNIX_EPOCH
+    return timedelta(seconds=seconds) if seconds > -FIRST_ABSOLUTE_TIME else EPOCH

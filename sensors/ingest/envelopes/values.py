@@ -1,12 +1,13 @@
 import math
 import re
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any
+
+from sensors.times import EPOCH
 
 MAX_VALUES = 5000
 MAX_NAME_LENGTH = 200
-UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 # As seconds this is the year 5138, and as milliseconds 1973.
 SMALLEST_MILLISECONDS = 1e11
 NUMBER_AND_UNIT = re.compile(
@@ -35,7 +36,7 @@ class Value:
     device: str = ""
     aliases: tuple[str, ...] = ()
     unit: str = ""
-    fault: str = ""
+    fault: int = 0
 
 
 @dataclass(slots=True)
@@ -48,6 +49,7 @@ class Decoded:
     format: str
     values: list[Value]
     frame: str = ""
+    heard_at: datetime | None = None
     shared_topic: bool = False
     foreign_zone: bool = False
 
@@ -73,10 +75,10 @@ def instant(sent: Any) -> datetime | None:
     if count is None or unit:
         raise Unusable(f"Its time, {shown(sent)}, is neither ISO 8601 nor Unix seconds or milliseconds.")
     try:
-        return UNIX_EPOCH + timedelta(seconds=count / 1000 if count >= SMALLEST_MILLISECONDS else count)
+        return EPOCH + timedelta(seconds=count / 1000 if count >= SMALLEST_MILLISECONDS else count)
     except OverflowError:
         # As plainly a wrong clock as the time that was sent.
-        return UNIX_EPOCH
+        return EPOCH
 
 
 def name(sent: Any) -> str:

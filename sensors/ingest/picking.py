@@ -1,0 +1,72 @@
+"""Picks a sensor's values out of a decoded message, and settles when each was measured."""
+
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from django.utils import timezone
+
+from fieldops.agronomy.units import convert, find_unit
+from sensors.ingest.envelopes.values import Decoded, Unusable, Value
+from sensors.models import Sensor
+from sensors.times import to_us
+
+MAX_NAMES_LISTED = 12
+
+
+def values_for(sensor: Sensor, decoded: Decoded) -> list[Value]:
+    """Raises Unusable where they cannot be told from another device's, or are in another unit."""
+    field = sensor.field
+    values = [value for value in decoded.values if field in value.aliases or value.field == field]
+    if sensor.device:
+        values = [value for value in values if value.device.lower() in ("", sensor.device.lower())]
+    elif len(values) > 1 and len(devices := {value.device for value in values}) > 1:
+        raise Unusable(f"It is from several devices: {listed(devices)}. Choose one for {sensor}.")
+    elif values and decoded.shared_topic:
+        _keep_to(sensor, values[0].device)
+    for value in values:
+        if value.unit:
+            _check_unit(sensor, value.unit)
+    return values
+
+
+def why_none(sensors: list[Sensor], decoded: Decoded) -> str:
+    devices = {value.device for value in decoded.values} - {""}
+    known = {device.lower() for device in devices}
+    if devices and all(sensor.device and sensor.device.lower() not in known for sensor in sensors):
+        return f"No sensor is set up for the device {listed(devices)}."
+    fields = listed({value.field for value in decoded.values})
+    wanted = {sensor.field for sensor in sensors} - {""}
+    if wanted:
+        return f"It has no field {listed(wanted)}. It has: {fields}."
+    return f"No field is chosen for {sensors[0]}. It has: {fields}."
+
+
+def listed(names: set[str]) -> str:
+    first = sorted(names)[:MAX_NAMES_LISTED]
+    return ", ".join(first) + (", ..." if len(names) > len(first) else "")
+
+
+def _keep_to(sensor: Sensor, device: str) -> None:
+    """Without this, a neighbour's probe of the same model would feed the same sensor."""
+    sensor.device = device[: Sensor._meta.get_field("device").max_length]
+    Sensor.objects.filter(pk=sensor.pk, device="").update(device=sensor.device, changed_at=timezone.now())
+
+
+def _check_unit(sensor: Sensor, unit: str) -> None:
+    calibration, quantity = sensor.converter.calibrations[-1], sensor.traits.quantity
+    if unit == calibration.unit or calibration.signal_curve or not find_unit(unit, quantity):
+        return
+    if convert(1.0, unit, quantity) != convert(1.0, calibration.unit, quantity):
+        raise Unusable(f"Its value is in {unit}, but the unit of {sensor} is {calibration.unit}.")
+
+
+def stated_us(time: datetime, sensor: Sensor, decoded: Decoded, arrived_us: int) -> int | None:
+    """The instant that a device's clock shows, or None if its zone cannot be known."""
+    if time.tzinfo:
+        return to_us(time)
+    if decoded.foreign_zone and not sensor.device_timezone:
+        return None
+    zone = ZoneInfo(sensor.device_timezone or sensor.farm.timezone)
+    # When clocks go back an hour comes twice. The one nearer to arrival is meant.
+    instants = (to_us(time.replace(tzinfo=zone, fold=fold)) for fold in (0, 1))
+    return min(instants, key=lambda instant: abs(instant - arrived_us))

@@ -1,0 +1,166 @@
+"""One connection to one broker. It gathers messages, and acknowledges them when told that they are stored."""
+
+import time
+import zlib
+from collections.abc import Iterable
+from concurrent.futures import Future
+from threading import Thread
+from typing import Any
+
+from paho.mqtt.client import MQTTMessage, error_string
+from paho.mqtt.enums import CallbackAPIVersion
+
+from sensors.ingest.brokers.connection import Connection
+from sensors.ingest.envelopes.payload import MAX_PAYLOAD_BYTES
+from sensors.ingest.message import Message
+from sensors.ingest.models import MAX_TOPIC_LENGTH
+from sensors.ingest.subscriber.receipts import Receipts
+from sensors.ingest.subscriber.wire import BufferedClient
+
+BATCH_MESSAGES = 1000
+BATCH_BYTES = 1_000_000
+# While the database is away. Past these the broker is left to queue.
+WAITING_MESSAGES = 20_000
+WAITING_BYTES = 16_000_000
+KEEPALIVE_SECONDS = 60
+QUIET_SECONDS = 0.05
+REDELIVERED_WITHIN_SECONDS = 120
+NEVER_SUBSCRIBED = "fieldops/-"
+
+
+class Link:
+    """After any error, a link is good only for `close` and for its `waiting` messages."""
+
+    def __init__(self, client: BufferedClient, receipts: Receipts) -> None:
+        self.client, self.wire, self.receipts = client, client.wire, receipts
+        self.waiting: list[Message] = []
+        self.accepted = False
+        self.granted: list[str] = []
+        self.refused: list[str] = []
+        self._asked: dict[int | None, str] = {}
+        self._unacknowledged: dict[int, None] = {}
+        self._waiting_bytes = self._arrived_us = 0
+        self._confirming = False
+        self._opened = self._last_heard = time.monotonic()
+        client.on_connect = self._on_connect
+        client.on_subscribe = self._on_subscribe
+        client.on_unsubscribe = self._on_unsubscribe
+        client.on_message = self._on_message
+
+    @property
+    def has_room(self) -> bool:
+        return len(self.waiting) < WAITING_MESSAGES and self._waiting_bytes < WAITING_BYTES
+
+    @property
+    def owes_acknowledgement(self) -> bool:
+        return bool(self._unacknowledged)
+
+    def subscribe(self, topic_filters: Iterable[str]) -> None:
+        for topic_filter in sorted(set(topic_filters) - set(self._asked.values())):
+            self._asked[self.client.subscribe(topic_filter, qos=1)[1]] = topic_filter
+
+    def exchange(self) -> None:
+        """Read until the socket is idle or a batch is full, and send what is due."""
+        enough, taken = len(self.waiting) + BATCH_MESSAGES, 0
+        while (
+            self.has_room
+            and len(self.waiting) < enough
+            and taken < BATCH_BYTES
+            and (size := self.wire.fill())
+        ):
+            taken += size
+            while self.wire.has_unread():
+                _check(self.client.loop_read())
+        now = time.monotonic()
+        if taken:
+            self._last_heard = now
+        elif not self.waiting and now - self._last_heard >= QUIET_SECONDS:
+            self._acknowledge(list(self._unacknowledged))
+        if not self.waiting and not taken and now - self._opened > REDELIVERED_WITHIN_SECONDS:
+            self.receipts.forget_earlier()
+        _check(self.client.loop_misc())
+        self._send()
+
+    def stored(self) -> None:
+        """All that was waiting is committed."""
+        self.waiting, self._waiting_bytes = [], 0
+        # NATS counts packet ids from 1 again once none is outstanding, which would make a new message
+        # look like one just stored. So the last is acknowledged only when the broker has gone quiet.
+        self._acknowledge(list(self._unacknowledged)[: -1 if self.receipts else None])
+        self._send()
+
+    def close(self) -> None:
+        if not self.waiting:
+            self._acknowledge(list(self._unacknowledged))
+        self.client.disconnect()
+        self.wire.close()
+
+    def _acknowledge(self, packet_ids: list[int]) -> None:
+        for packet_id in packet_ids:
+            del self._unacknowledged[packet_id]
+            self.client.ack(packet_id, 1)
+        self.receipts.acknowledged(packet_ids)
+
+    def _send(self) -> None:
+        if not self._confirming and self.receipts.start_confirming():
+            self._confirming = True
+            self.client.unsubscribe(NEVER_SUBSCRIBED)
+        self.wire.drain()
+
+    def _on_connect(self, _client: Any, _data: Any, flags: Any, reason: Any, _properties: Any) -> None:
+        if reason.is_failure:
+            raise ConnectionRefusedError(f"The broker refused the connection: {reason}.")
+        self.accepted = True
+        self.receipts.connected(flags.session_present)
+
+    def _on_subscribe(self, _client: Any, _data: Any, packet_id: int, reasons: Any, _properties: Any) -> None:
+        (self.refused if reasons[0].is_failure else self.granted).append(self._asked[packet_id])
+
+    def _on_unsubscribe(self, *_: Any) -> None:
+        self._confirming = False
+        self.receipts.confirmed()
+
+    def _on_message(self, _client: Any, _data: Any, packet: MQTTMessage) -> None:
+        topic, payload = _topic_of(packet), bytes(packet.payload[: MAX_PAYLOAD_BYTES + 1])
+        if packet.qos == 1:
+            self._unacknowledged[packet.mid] = None
+            if not self.receipts.is_new(
+                packet.mid, zlib.crc32(payload, zlib.crc32(topic.encode())), packet.dup
+            ):
+                return
+        self._arrived_us = max(time.time_ns() // 1000, self._arrived_us + 1)
+        self._waiting_bytes += len(payload)
+        self.waiting.append(Message(topic, payload, self._arrived_us, packet.retain, packet.mid))
+
+
+def dial(connection: Connection, client_id: str) -> Future[BufferedClient]:
+    """Connect in the background: a name or a handshake can take many seconds, and other links must go on."""
+    dialled: Future[BufferedClient] = Future()
+
+    def connect() -> None:
+        try:
+            client = BufferedClient(
+                CallbackAPIVersion.VERSION2, client_id, False, reconnect_on_failure=False, manual_ack=True
+            )
+            connection.equip(client).connect(connection.host, connection.port, KEEPALIVE_SECONDS)
+            dialled.set_result(client)
+        except Exception as error:
+            dialled.set_exception(error)
+
+    Thread(target=connect, daemon=True).start()
+    return dialled
+
+
+def _check(code: Any) -> None:
+    if code:
+        raise ConnectionError(error_string(code))
+
+
+def _topic_of(packet: MQTTMessage) -> str:
+    try:
+        topic = packet.topic
+    except UnicodeDecodeError:
+        return "\ufffd"
+    if len(topic) > MAX_TOPIC_LENGTH:
+        return topic[: MAX_TOPIC_LENGTH - 1].replace("\0", "\ufffd") + "#"
+    return topic.replace("\0", "\ufffd")
