@@ -32,6 +32,9 @@ def pip_install(requirements: str, turn: int) -> None:
         if f"No matching distribution found for {broker}" in pip.stderr:
             print(f"There is no {broker} for this platform: `serve` will need {variable}.")
             return pip_install(re.sub(rf"(?m)^{broker}==(.*\\\n)*.*\n", "", requirements), turn)
+    if "No matching distribution" in pip.stderr:
+        # Probably no network. pip has changed nothing, so what was installed before stays usable.
+        UNFINISHED.unlink()
     sys.exit(f"{pip.stderr}The install failed. Check the network and the free space, then run this again.")
 
 

@@ -2,10 +2,14 @@
 
 import hashlib
 import ipaddress
+import json
+import math
 import os
+import re
 import socket
 import tempfile
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -33,6 +37,22 @@ def whole_number(name: str, default: int, low: int, high: int) -> int:
     return int(value)
 
 
+def number(name: str, default: float, low: float, high: float) -> float:
+    value = text(name, str(default))
+    with suppress(ValueError):
+        if low <= float(value) <= high:
+            return float(value)
+    raise ImproperlyConfigured(f'{name} is "{value}": write a number from {low} to {high}.')
+
+
+def named_ranges(name: str, example: str) -> dict[str, list[float]]:
+    with suppress(ValueError, TypeError, AttributeError):
+        ranges = json.loads(text(name, "{}"))
+        if all(0 <= low < high < math.inf for low, high in ranges.values()):
+            return ranges
+    raise ImproperlyConfigured(f"{name} must be JSON with a pair of rising numbers to each name: {example}")
+
+
 def port(name: str, default: int) -> int:
     return whole_number(name, default, 1, 65535)
 
@@ -48,23 +68,26 @@ def address(name: str, default: str) -> str:
         ) from None
 
 
-def url(name: str, schemes: Collection[str], example: str, *, needs_host: bool = True) -> str:
+def url(
+    name: str, schemes: Collection[str], example: str, *, path: str = "/?", needs_host: bool = True
+) -> str:
+    """`path` is a pattern for what may follow the host and port."""
     value = text(name)
     try:
         parts = urlsplit(value)
-        valid = parts.scheme in schemes and parts.port != 0 and bool(parts.hostname or not needs_host)
+        place = parts.port != 0 and bool(parts.hostname or not needs_host)
+        valid = parts.scheme in schemes and place and bool(re.fullmatch(path, parts.path))
     except ValueError:
         valid = False
     if value and not valid:
-        raise ImproperlyConfigured(
-            f"{name} cannot be read: write it like {example}, with any @ : / ? # in a password %-encoded."
-        )
+        escaping = ", with any @ : / ? # in the password %-encoded" if "password" in example else ""
+        raise ImproperlyConfigured(f"{name} cannot be read: write it like {example}{escaping}.")
     return value
 
 
 def service(name: str, default: str) -> str:
     """The address of an outside service. Set but empty, it switches the service off."""
-    return url(name, ("http", "https"), default) if name in os.environ else default
+    return url(name, ("http", "https"), default, path=".*") if name in os.environ else default
 
 
 def data_folder() -> Path:

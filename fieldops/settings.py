@@ -2,7 +2,6 @@ from datetime import timedelta
 from importlib.metadata import distribution
 from urllib.parse import urlsplit
 
-from django.core.exceptions import ImproperlyConfigured
 from environ import Env
 
 from fieldops import environment as env
@@ -18,10 +17,6 @@ _hosts = env.host_names(BIND_ADDRESS)
 SITE_URL = env.url("FIELDOPS_SITE_URL", ("http", "https"), "https://water.example.com").rstrip("/")
 SITE_URL = SITE_URL or f"http://{_hosts[0]}:{PORT}"
 _site = urlsplit(SITE_URL)
-if _site.path or _site.query or _site.username:
-    raise ImproperlyConfigured(
-        "FIELDOPS_SITE_URL must end after the host and port: give the site its own host."
-    )
 ALLOWED_HOSTS = [_site.hostname, *_hosts, "localhost", "127.0.0.1", "[::1]"]
 ALLOWED_HOSTS += env.text("FIELDOPS_ALLOWED_HOSTS").replace(",", " ").split()
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
@@ -41,7 +36,7 @@ if env.flag("FIELDOPS_DEMO"):
     SESSION_COOKIE_NAME = "demo_sessionid"
 
 # Empty URLs mean the embedded servers.
-REDIS_URL = env.url("REDIS_URL", ("redis", "rediss"), "redis://:password@host:6379/0")
+REDIS_URL = env.url("REDIS_URL", ("redis", "rediss"), "redis://:password@host:6379/0", path=r"(/\d*)?")
 MQTT_URL = env.url("MQTT_URL", ("mqtt", "mqtts"), "mqtt://user:password@host:1883")
 MQTT_PORT = env.port("FIELDOPS_MQTT_PORT", 1883)
 MQTT_BIND_ADDRESS = env.address("FIELDOPS_MQTT_BIND", BIND_ADDRESS)
@@ -51,7 +46,11 @@ MOSQUITTO_DIR = env.text("FIELDOPS_MOSQUITTO_DIR")
 QUEUE_SOCKET = env.queue_socket(DATA_DIR)
 
 DATABASE_URL = env.url(
-    "DATABASE_URL", ("postgres", "postgresql"), "postgres://user:password@host:5432/name", needs_host=False
+    "DATABASE_URL",
+    ("postgres", "postgresql"),
+    "postgres://user:password@host:5432/name",
+    path="/.+",
+    needs_host=False,
 )
 if DATABASE_URL:
     DATABASES = {
@@ -188,6 +187,9 @@ FARM_FILE_SECTIONS = {
     "supplies": "fieldops.audits.hydraulics.supply.load_supplies",
 }
 SENSOR_WETTING = "scheduling.soil.wetting.wet_days"
+
+CLOGGED_BELOW_PERCENT = env.number("FIELDOPS_CLOGGED_BELOW_PERCENT", 75, 10, 90)
+WATER_HAZARD_LIMITS = env.named_ranges("FIELDOPS_WATER_HAZARD_LIMITS", '{"iron_mgl": [0.2, 1.5]}')
 
 OPEN_METEO_URL = env.service("FIELDOPS_OPEN_METEO_URL", "https://api.open-meteo.com/v1/forecast")
 OPEN_METEO_CUSTOMER_URL = env.service(

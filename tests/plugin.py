@@ -1,9 +1,12 @@
-"""pytest's --postgres and --forbid-skips."""
+"""pytest's --postgres and --forbid-skips, and a site of its own for tests that run real commands."""
 
 import os
+import shutil
 from contextlib import ExitStack
 
 import pytest
+
+from tests.services.servers import fieldops, fresh_site_env, postgres
 
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server", "django_db_setup", "django_db_blocker"}
 
@@ -17,8 +20,6 @@ def pytest_addoption(parser):
 @pytest.hookimpl(wrapper=True, tryfirst=True)
 def pytest_load_initial_conftests(early_config):
     if early_config.known_args_namespace.postgres and not os.environ.get("FIELDOPS_TEST_DATABASE_URL"):
-        from tests.services.servers import postgres
-
         servers = ExitStack()
         early_config.add_cleanup(servers.close)
         try:
@@ -53,3 +54,19 @@ def pytest_runtest_makereport(item):
 @pytest.hookimpl(wrapper=True, tryfirst=True)
 def pytest_make_collect_report(collector):
     return forbidding_skips((yield), collector.config)
+
+
+@pytest.fixture(scope="session")
+def migrated_file(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("migrated")
+    fieldops("migrate", env=fresh_site_env(folder))
+    return folder / "fieldops.sqlite3"
+
+
+@pytest.fixture
+def new_data_dir(tmp_path, migrated_file):
+    """The data folder of a site of its own, with an empty SQLite database."""
+    folder = tmp_path / "data"
+    folder.mkdir(mode=0o700)
+    shutil.copy(migrated_file, folder)
+    return folder
