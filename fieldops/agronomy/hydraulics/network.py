@@ -61,7 +61,7 @@ class State:
     """The flows and losses that follow from a guess of every outlet's head."""
 
     def __init__(self, network: Network, guess_m: Floats, rounding_m: float) -> None:
-        self.guess_m = guess_m
+        self.guess_m, self.rounding_m = guess_m, rounding_m
         self.flow_lph, self.lph_per_m = _outflow(network, guess_m, rounding_m)
         self.lateral_lph = network.per_lateral(self.flow_lph)
         beyond_lph = network.per_outlet(self.lateral_lph) - network.running_sum(self.flow_lph)
@@ -75,21 +75,18 @@ class State:
         drop_m = network.per_outlet(self.submain_drop_m) + network.running_sum(lateral_loss_m)
         self.head_m = network.still_head_m - drop_m
         self.gap_m = self.head_m - guess_m
-        self.error = float(np.square(self.gap_m).sum())
+        self.largest_gap_m = float(np.abs(self.gap_m).max())
 
 
 def balance(network: Network) -> State:
     """Heads at which every outlet and pipe obeys its law to within a micrometre of head."""
-    rounding_m = max(float(network.still_head_m.max()) / SHARPENING, TOLERANCE_M)
-    state = State(network, network.still_head_m, rounding_m)
+    state = State(network, network.still_head_m, max(network.still_head_m.max() / SHARPENING, TOLERANCE_M))
     for _ in range(MAX_STEPS):
-        if np.abs(state.gap_m).max() > rounding_m:
-            state = _improve(network, state, rounding_m)
-        elif rounding_m > TOLERANCE_M:
-            clear_of_corner = np.abs(state.guess_m).min() > SHARPENING * rounding_m
-            rounding_m = TOLERANCE_M if clear_of_corner else max(rounding_m / SHARPENING, TOLERANCE_M)
-            state = State(network, state.guess_m, rounding_m)
-        elif np.isfinite(state.error):
+        if not state.largest_gap_m <= state.rounding_m:
+            state = _improve(network, state)
+        elif state.rounding_m > TOLERANCE_M:
+            state = _sharpen(network, state)
+        else:
             return state
     raise NotConvergedError
 
@@ -105,26 +102,46 @@ def _outflow(network: Network, head_m: Floats, rounding_m: float) -> tuple[Float
     return flow_lph, flow_lph * (network.exponent + 2 * (1 - opening)) / spread
 
 
-def _improve(network: Network, state: State, rounding_m: float) -> State:
-    step_m = _newton_step(network, state)
+def _sharpen(network: Network, state: State) -> State:
+    if np.abs(state.guess_m).min() > SHARPENING * state.rounding_m:
+        return State(network, state.guess_m, TOLERANCE_M)
+    rounding_m = max(state.rounding_m / SHARPENING, TOLERANCE_M)
+    # Scaling head and rounding together scales flow by that factor to the exponent, which gives the tangent.
+    by_rounding_lph = network.exponent * state.flow_lph - state.guess_m * state.lph_per_m
+    drop_m = _added_drop(network, state, by_rounding_lph * (rounding_m / state.rounding_m - 1))
+    return State(network, state.guess_m - drop_m, rounding_m)
+
+
+def _improve(network: Network, state: State) -> State:
+    """Newton's step, halved until the step that would follow it is shorter (Deuflhard's test).
+
+    The gaps themselves are a poor guide: near zero head a good step can widen them a thousandfold.
+    """
+
+    def step_to_close(gap_m: Floats) -> Floats:
+        return gap_m - _added_drop(network, state, state.lph_per_m * gap_m)
+
+    step_m = step_to_close(state.gap_m)
     share = 1.0
     while share > SHORTEST_STEP:
-        trial = State(network, state.guess_m + share * step_m, rounding_m)
-        if trial.error <= (1 - share / 10) * state.error:
+        trial = State(network, state.guess_m + share * step_m, state.rounding_m)
+        if trial.largest_gap_m <= max(state.rounding_m, state.largest_gap_m / 10):
+            return trial
+        if np.square(step_to_close(trial.gap_m)).sum() <= (1 - share / 10) * np.square(step_m).sum():
             return trial
         share /= 2
     raise NotConvergedError
 
 
-def _newton_step(network: Network, state: State) -> Floats:
-    """The change of heads that would close every gap if all the laws were straight lines."""
+def _added_drop(network: Network, state: State, extra_lph: Floats) -> Floats:
+    """The head that each outlet would lose if all drew `extra_lph` more, were every law a straight line."""
     from scipy.linalg.lapack import dptsv
 
     conductance = 1 / state.lateral_m_per_lph
     at_inlet = np.zeros_like(conductance)
     at_inlet[network.starts] = conductance[network.starts]
     onward = np.roll(conductance - at_inlet, -1)
-    sources = np.stack([state.lph_per_m * state.gap_m, at_inlet]).T
+    sources = np.stack([extra_lph, at_inlet]).T
     # LAPACK's wrapper wants one off-diagonal entry even for a single outlet.
     links = -onward[: max(len(onward) - 1, 1)]
     *_, solved, failed = dptsv(conductance + onward + state.lph_per_m, links, sources)
@@ -133,10 +150,10 @@ def _newton_step(network: Network, state: State) -> Floats:
     own_drop_m, share_of_inlet_drop = solved.T
     inlet_drop_m = _submain_drops(
         state.submain_m_per_lph.tolist(),
-        network.per_lateral(state.lph_per_m * (state.gap_m - own_drop_m)).tolist(),
+        network.per_lateral(extra_lph - state.lph_per_m * own_drop_m).tolist(),
         network.per_lateral(state.lph_per_m * share_of_inlet_drop).tolist(),
     )
-    return state.gap_m - own_drop_m - share_of_inlet_drop * network.per_outlet(inlet_drop_m)
+    return own_drop_m + share_of_inlet_drop * network.per_outlet(inlet_drop_m)
 
 
 def _submain_drops(m_per_lph: list[float], extra_lph: list[float], lph_per_m: list[float]) -> Floats:

@@ -10,6 +10,7 @@ from fieldops.agronomy.arrays import Floats
 from fieldops.agronomy.hydraulics.friction import GRAVITY_MS2, lph_per_ms, pipe_loss
 from fieldops.agronomy.hydraulics.network import Network, balance
 from fieldops.agronomy.hydraulics.parts import INLET_KPA, Emitter, Feed, Line, Submain, check_range
+from fieldops.agronomy.uniformity import design_eu_percent, variation_percent
 from fieldops.agronomy.units import KPA_PER_M_WATER
 from fieldops.errors import InputError
 
@@ -52,16 +53,17 @@ class Solution:
 
     @property
     def qvar_percent(self) -> float:
-        return float(100 * (1 - self.flow_lph.min() / self.flow_lph.max()))
+        return variation_percent(self.flow_lph)
 
     @property
     def hvar_percent(self) -> float:
-        return float(100 * (1 - self.pressure_kpa.min() / self.pressure_kpa.max()))
+        return variation_percent(self.pressure_kpa)
 
     @property
     def eu_percent(self) -> float:
-        made = 1 - 1.27 * self.emitter.cv / max(self.emitter.per_plant, 1) ** 0.5
-        return 100 * made * float(self.flow_lph.min()) / self.mean_lph
+        """Design EU, which allows for both the pressures and the emitter's manufacturing Cv."""
+        least_lph = float(self.flow_lph.min())
+        return design_eu_percent(self.emitter.cv, self.emitter.per_plant, least_lph, self.mean_lph)
 
     def by_lateral(self, per_emitter: Floats) -> list[Floats]:
         return np.split(per_emitter, np.cumsum([line.emitters for line in self.lines[:-1]], dtype=int))

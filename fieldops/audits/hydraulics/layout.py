@@ -10,7 +10,7 @@ from fieldops.agronomy.hydraulics.solve import Solution, solve_plot
 from fieldops.agronomy.units import KPA_PER_M_WATER
 from fieldops.audits.hydraulics.models import Supply
 from fieldops.errors import InputError
-from fieldops.farms.models import Plot
+from fieldops.farms.models import EmitterModel, Plot
 
 LATERAL_COLUMNS = ("number", "length_m", "inner_diameter_mm", "slope_percent", "emitters")
 LateralRow = tuple[int, float, float, float, int]
@@ -40,26 +40,21 @@ class Layout(NamedTuple):
         return solve_plot(lines, self.emitter, self.feed, self.submain, self.hazen_c)
 
 
-def supply_of(plot: Plot) -> Supply:
-    return Supply.objects.filter(plot=plot).first() or Supply(plot=plot)
+def emitter_of(model: EmitterModel, per_plant: float) -> Emitter:
+    return Emitter(
+        model.rated_lph, model.rated_pressure_kpa, model.exponent, model.manufacturing_cv, per_plant
+    )
 
 
 def layout_of(plot: Plot, supply: Supply, laterals: Iterable[LateralRow] | None = None) -> Layout:
     rows = tuple(plot.laterals.values_list(*LATERAL_COLUMNS) if laterals is None else laterals)
-    model = plot.emitter
-    emitter = Emitter(
-        model.rated_lph,
-        model.rated_pressure_kpa,
-        model.exponent,
-        model.manufacturing_cv,
-        plot.emitters_per_plant,
-    )
+    emitter = emitter_of(plot.emitter, plot.emitters_per_plant)
     submain = None
     if supply.submain_bore_mm is not None:
         spacing_m = supply.lateral_spacing_m or plot.row_spacing_m
         distances_m = tuple(row[0] * spacing_m for row in rows)
         submain = Submain(supply.submain_bore_mm, distances_m, supply.submain_slope_percent)
-    return Layout(rows, emitter, model.bore_mm, _feed(plot, supply), submain, supply.hazen_williams_c)
+    return Layout(rows, emitter, plot.emitter.bore_mm, _feed(plot, supply), submain, supply.hazen_williams_c)
 
 
 def _feed(plot: Plot, supply: Supply) -> Feed:

@@ -69,6 +69,10 @@ class Supply(models.Model):
     def __str__(self) -> str:
         return f"{self.plot}: {self.get_feed_display()}"
 
+    @classmethod
+    def of(cls, plot: Plot) -> "Supply":
+        return cls.objects.filter(plot=plot).first() or cls(plot=plot)
+
     def clean(self) -> None:
         conflicts = [
             (
