@@ -50,6 +50,9 @@ def _saved(part: Any, user: User) -> Any:
 
 
 class SoilChoiceForm(FarmForm):
+    # Not labelled optional, since each may be blank only if another field stands in for it.
+    needed_or_replaced = ("wetted_fraction", "emitter", "rated_lph", "rated_pressure_kpa", "exponent")
+
     def __init__(self, *args: Any, farm: Farm, **kwargs: Any) -> None:
         super().__init__(*args, farm=farm, **kwargs)
         self.fields["soil"] = CatalogueField(
@@ -127,6 +130,10 @@ class NewPlotForm(SoilChoiceForm):
         emitter.required, emitter.empty_label = False, _("A new one, described below")
         if first_emitter:
             del self.fields["emitter"]
+        else:
+            self.layout = [
+                (title, names, folded or "rated_lph" in names) for title, names, folded in self.layout
+            ]
         for name, field in LateralGroupForm().fields.items():
             field.required = False
             self.fields[name] = field

@@ -1,0 +1,62 @@
+"""Version 1 of the API: who may call it, how often, and how it refuses."""
+
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse
+from ninja import NinjaAPI, Swagger
+from ninja.errors import ValidationError
+from ninja.security import HttpBearer
+from ninja.throttling import AuthRateThrottle
+
+from fieldops.api.routes import alerts, audits, farms, plans, readings, weather
+from fieldops.api.tokens import token_user
+from fieldops.errors import InputError
+from fieldops.farms.models import User
+
+REQUESTS_PER_MINUTE = 600
+
+
+class TokenAuth(HttpBearer):
+    def authenticate(self, request: HttpRequest, token: str) -> User | None:
+        if user := token_user(token):
+            request.user = user
+        return user
+
+
+api = NinjaAPI(
+    title="FieldOps API",
+    version="1",
+    description="Make a token under API tokens in the site's menu. It has your role on each farm. "
+    f"Every write can be repeated safely. An account may send {REQUESTS_PER_MINUTE} requests a minute.",
+    urls_namespace="api",
+    auth=TokenAuth(),
+    throttle=AuthRateThrottle(f"{REQUESTS_PER_MINUTE}/min"),
+    # Swagger would otherwise send the schema's address to an outside validator.
+    docs=Swagger(settings={"validatorUrl": None}),
+)
+for subject in (farms, plans, readings, weather, audits, alerts):
+    api.add_router("", subject.router, tags=[subject.__name__.rpartition(".")[2]])
+
+
+def _refusal(request: HttpRequest, status: int, detail: str, problems: list[str] | None = None) -> HttpResponse:
+    return api.create_response(request, {"detail": detail, "problems": problems or []}, status=status)
+
+
+@api.exception_handler(InputError)
+def refused_input(request: HttpRequest, error: InputError) -> HttpResponse:
+    return _refusal(request, 422, error.message, error.lines()[1:])
+
+
+@api.exception_handler(ValidationError)
+def malformed_input(request: HttpRequest, error: ValidationError) -> HttpResponse:
+    problems = [f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors]
+    return refused_input(request, InputError("The request was refused.", problems))
+
+
+@api.exception_handler(PermissionDenied)
+def wrong_role(request: HttpRequest, error: PermissionDenied) -> HttpResponse:
+    return _refusal(request, 403, "Your role on this farm does not allow this.")
+
+
+@api.exception_handler(Http404)
+def not_found(request: HttpRequest, error: Http404) -> HttpResponse:
+    return _refusal(request, 404, "There is no such farm, plot, station or sensor among yours.")
