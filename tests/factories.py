@@ -3,6 +3,7 @@ from datetime import date
 from django.contrib.auth.models import User
 
 from fieldops.farms.models import Crop, EmitterModel, Farm, Lateral, Member, Planting, Plot, Station
+from sensors.models import Calibration, Sensor
 
 PASSWORD = "drip-line-8841"
 
@@ -47,3 +48,11 @@ def make_member(farm, role, username=None):
     user = User.objects.create_user(username, f"{username}@example.com", PASSWORD)
     Member.objects.create(farm=farm, user=user, role=role)
     return user
+
+
+def make_gauge(plot, slug="gauge"):
+    """A 4-20 mA gauge spanning 0-100 kPa."""
+    sensor = Sensor.objects.create(farm=plot.farm, plot=plot, slug=slug, kind="pressure")
+    curve = {"type": "linear", "slope": 6.25, "offset": -25}
+    Calibration.objects.create(sensor=sensor, unit="kPa", signal_curve=curve)
+    return sensor

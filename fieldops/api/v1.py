@@ -37,7 +37,9 @@ for subject in (farms, plans, readings, weather, audits, alerts):
     api.add_router("", subject.router, tags=[subject.__name__.rpartition(".")[2]])
 
 
-def _refusal(request: HttpRequest, status: int, detail: str, problems: list[str] | None = None) -> HttpResponse:
+def _refusal(
+    request: HttpRequest, status: int, detail: str, problems: list[str] | None = None
+) -> HttpResponse:
     return api.create_response(request, {"detail": detail, "problems": problems or []}, status=status)
 
 

@@ -21,8 +21,14 @@ def tokens(request: FarmRequest) -> HttpResponse:
     if form.is_valid():
         with errors_on(form):
             secret = issue_token(request.user, form.cleaned_data["name"])
-    context = {"form": TokenForm() if secret else form, "secret": secret, "tokens": request.user.api_tokens.all()}
-    return render(request, "api/tokens.html", {**context, "title": _("API tokens"), "submit": _("Make a token")})
+    context = {
+        "form": TokenForm() if secret else form,
+        "secret": secret,
+        "tokens": request.user.api_tokens.all(),
+    }
+    return render(
+        request, "api/tokens.html", {**context, "title": _("API tokens"), "submit": _("Make a token")}
+    )
 
 
 @login_required

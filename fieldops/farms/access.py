@@ -36,8 +36,7 @@ def require(user: User | None, farm: Farm, can: Can) -> None:
         raise PermissionDenied
 
 
-def open_farm(user: User | AnonymousUser, slug: str, can: Can) -> tuple[Farm, frozenset[Can]]:
-    """The farm and what `user` may do there. To an outsider it does not exist."""
+def _admit(user: User | AnonymousUser, slug: str, can: Can) -> tuple[Farm, frozenset[Can]]:
     farm = Farm.objects.filter(slug=slug).first()
     granted = granted_to(user, farm) if farm else frozenset()
     if farm is None or not granted:
@@ -45,6 +44,11 @@ def open_farm(user: User | AnonymousUser, slug: str, can: Can) -> tuple[Farm, fr
     if can not in granted:
         raise PermissionDenied
     return farm, granted
+
+
+def open_farm(user: User | AnonymousUser, slug: str, can: Can) -> Farm:
+    """The farm, if `user` may do `can` there. To an outsider it does not exist."""
+    return _admit(user, slug, can)[0]
 
 
 def farm_view(can: Can, *, to_change: Can | None = None) -> Callable[[View], View]:
@@ -57,7 +61,7 @@ def farm_view(can: Can, *, to_change: Can | None = None) -> Callable[[View], Vie
         @wraps(view)
         def guarded(request: FarmRequest, farm: str, **kwargs: Any) -> HttpResponseBase:
             needed = can if request.method in ("GET", "HEAD") else to_change or can
-            request.farm, request.granted = open_farm(request.user, farm, needed)
+            request.farm, request.granted = _admit(request.user, farm, needed)
             with timezone.override(request.farm.zone):
                 return view(request, request.farm, **kwargs)
 

@@ -61,7 +61,9 @@ class AuditOut(Schema):
 @paginate(Paged)
 def list_audits(request: HttpRequest, farm: Slug, days: Query[PlotDays]) -> Any:
     audits = Audit.objects.filter(plot__farm=open_farm(request.user, farm, Can.SEE_PLAN))
-    return days.of(audits, "day").select_related("plot").prefetch_related("cans").order_by("day", "plot__slug")
+    return (
+        days.of(audits, "day").select_related("plot").prefetch_related("cans").order_by("day", "plot__slug")
+    )
 
 
 @router.post("/farms/{farm}/plots/{plot}/audits", response=AuditOut)

@@ -51,7 +51,9 @@ class IrrigationIn(Strict):
     date: dt.date
     minutes: Number | None = Field(None, description="Give minutes or litres; 0 minutes is a skipped run")
     litres: Number | None = Field(None, description="For the whole plot")
-    start: str | None = Field(None, pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$", description="Local time, HH:MM")
+    start: str | None = Field(
+        None, pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$", description="Local time, HH:MM"
+    )
 
 
 class IrrigationOut(Schema):

@@ -38,7 +38,11 @@ class Plot(FarmPart):
     plant_spacing_m = quantity(_("plant spacing (m)"), 0.01, 30)
     emitters_per_plant = quantity(_("emitters per plant"), 0.01, 500)
     wetted_fraction = quantity(
-        _("wetted fraction"), 0.01, 1, optional=True, help_text=_("Share of the ground that the drip wets: a 0.4 m strip on rows 1 m apart is 0.4.")
+        _("wetted fraction"),
+        0.01,
+        1,
+        optional=True,
+        help_text=_("Share of the ground that the drip wets: a 0.4 m strip on rows 1 m apart is 0.4."),
     )
     cover_fraction = quantity(
         _("canopy cover"), 0.01, 1, optional=True,
