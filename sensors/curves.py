@@ -5,6 +5,8 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from fieldops.agronomy import calibration, soil
 from fieldops.errors import InputError
 from fieldops.farms.lookup import suggestion
@@ -151,3 +153,25 @@ def moisture_function(curve: Curve) -> Callable[[float], float]:
         case {"type": "van_genuchten", "theta_r": dry, "theta_s": wet, "alpha_per_kpa": alpha, "n": n}:
             return lambda kpa: 100 * soil.van_genuchten(kpa, dry, wet, alpha, n)
     return lambda _kpa: math.nan
+
+
+def formula(curve: Curve, x: str) -> str:
+    """A checked curve as a person would write it, with `x` for what goes in."""
+    text = x
+    match curve:
+        case {"type": "linear", "slope": slope, "offset": offset}:
+            text = f"{slope:g} × {x} + {offset:g}" if offset else f"{slope:g} × {x}"
+        case {"type": "power", "a": a, "b": b}:
+            text = f"{a:g} × {x}^{b:g}"
+        case {"type": "polynomial", "coefficients": [constant, slope, *higher]}:
+            terms = (f"{factor:g} × {x}^{exponent}" for exponent, factor in enumerate(higher, 2))
+            text = " + ".join([f"{constant:g}", f"{slope:g} × {x}", *terms])
+        case {"type": "table", "points": points}:
+            text = _("table of %d points") % len(points)
+        case {"type": "watermark", "resistance_unit": unit}:
+            text = f"Watermark 200SS, {x} in {'Ω' if unit == 'ohm' else 'kΩ'}"
+        case {"type": "van_genuchten"}:
+            text = "van Genuchten: θr {theta_r:g}, θs {theta_s:g}, α {alpha_per_kpa:g}/kPa, n {n:g}".format(
+                **curve
+            )
+    return text.replace("+ -", "− ")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from django.db.models import F, OuterRef, QuerySet, Subquery
 
-from sensors.exports import READING_FIELDS, ReadingRow, reading_row
-from sensors.models import Quality, Reading, Sensor
+from sensors.exports import READING_FIELDS
+from sensors.models import Calibration, Quality, Reading, Sensor
 from sensors.times import HOUR_US, now_us
 
 
@@ -27,11 +27,16 @@ class Status:
         return Quality(self.reading.quality) if self.reading else None
 
     @property
-    def row(self) -> ReadingRow | None:
+    def calibration(self) -> Calibration:
+        return self.sensor.converter.calibration_at(self.reading.time_us if self.reading else now_us())
+
+    @property
+    def moisture(self) -> float | None:
+        """In %, on the basis of `calibration`'s curve."""
         reading = self.reading
-        return reading and reading_row(
-            self.sensor, reading.time_us, reading.raw, reading.value, reading.quality
-        )
+        if reading is None or reading.quality or reading.value is None:
+            return None
+        return self.sensor.converter.moisture_percent(reading.time_us, reading.value)
 
 
 def newest(field: str, readings: QuerySet[Reading] | None = None) -> Subquery:

@@ -1,5 +1,3 @@
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -8,14 +6,12 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fieldops.agronomy.units import convert, find_unit, stored_unit
-from fieldops.errors import InputError
+from fieldops.agronomy.units import stored_unit
 from fieldops.farms.models import FarmPart, Plot, Station, quantity
 from fieldops.farms.validators import known_timezone
 from sensors import curves, topics
 from sensors.converter import Converter
-from sensors.kinds import TENSION_KINDS, TRAITS, Kind, Position, Traits
-from sensors.times import start_us
+from sensors.kinds import SOIL_KINDS, TENSION_KINDS, TRAITS, Kind, Position, Traits
 
 MAX_ERROR_CODES = 20
 HOURS_PER_YEAR = 8760
@@ -24,14 +20,6 @@ HOURS_PER_YEAR = 8760
 def _lists_numbers(codes: Any) -> bool:
     listed = isinstance(codes, list) and len(codes) <= MAX_ERROR_CODES
     return listed and all(type(code) in (int, float) and abs(code) < curves.MAX_MAGNITUDE for code in codes)
-
-
-@contextmanager
-def _naming(key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from error
 
 
 class Sensor(FarmPart):
@@ -110,6 +98,23 @@ class Sensor(FarmPart):
         return stored_unit(self.traits.quantity)
 
     @property
+    def unit_symbol(self) -> str:
+        return "°C" if self.kind == Kind.SOIL_TEMPERATURE else self.stored_unit
+
+    @property
+    def measures_tension(self) -> bool:
+        return self.kind in TENSION_KINDS
+
+    @property
+    def description(self) -> str:
+        """The kind and the place, such as "Tensiometer, 30 cm"."""
+        if self.depth_cm is not None and self.kind in SOIL_KINDS:
+            return f"{self.get_kind_display()}, {self.depth_cm:g} cm"
+        if self.position != Position.INLET:
+            return f"{self.get_kind_display()}, {self.get_position_display().lower()}"
+        return self.get_kind_display()
+
+    @property
     def listens_on(self) -> str:
         return self.topic or topics.own_topic(self.farm.slug, self.slug)
 
@@ -156,56 +161,3 @@ class Sensor(FarmPart):
         topics.check_topic(self.topic, self.farm.slug)
         if Sensor.objects.filter(topic=self.topic).exclude(farm=self.farm).exists():
             raise ValidationError(_("Another farm uses this topic. Set the device to publish on another."))
-
-
-class Calibration(models.Model):
-    """How to read a sensor from a day on, until its next calibration. The first has no start."""
-
-    sensor = models.ForeignKey(Sensor, models.CASCADE, related_name="calibrations")
-    starts_on = models.DateField(_("applies from"), null=True, blank=True)
-    unit = models.CharField(_("unit"), max_length=16)
-    signal_curve = models.JSONField(default=dict, blank=True)
-    water_column_cm = quantity(
-        _("water column (cm)"), 0, 500, default=0.0, help_text=_("From the gauge down to the ceramic tip.")
-    )
-    moisture_curve = models.JSONField(default=dict, blank=True)
-
-    class Meta:
-        ordering = [models.F("starts_on").asc(nulls_first=True)]
-        constraints = [
-            models.UniqueConstraint(fields=["sensor", "starts_on"], name="one_calibration_per_day"),
-            models.UniqueConstraint(
-                fields=["sensor"], condition=models.Q(starts_on=None), name="one_first_calibration"
-            ),
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.sensor} from {self.starts_on or 'the start'}"
-
-    @property
-    def starts_us(self) -> int:
-        return start_us(self.starts_on, self.sensor.farm.zone) if self.starts_on else 0
-
-    def normalise_curves(self) -> None:
-        with _naming("calibration"):
-            self.signal_curve = curves.checked_signal(self.signal_curve)
-        with _naming("moisture_curve"):
-            self.moisture_curve = curves.checked_moisture(self.moisture_curve)
-
-    def normalise(self) -> None:
-        """Put the unit and curves in their standard form, or raise InputError."""
-        traits = self.sensor.traits
-        self.unit = self.unit or traits.default_unit
-        with _naming("unit"):
-            convert(0.0, self.unit, traits.quantity)
-        self.unit = find_unit(self.unit, traits.quantity) or self.unit
-        self.normalise_curves()
-        tension = self.sensor.kind in TENSION_KINDS
-        if self.moisture_curve and not tension:
-            raise InputError("Only a sensor of soil tension takes a moisture curve.")
-        if self.water_column_cm and self.sensor.kind != Kind.TENSIOMETER:
-            raise InputError("Only a tensiometer has a water column.")
-        if self.signal_curve.get("type") == "watermark" and not (tension and self.unit in ("kPa", "cbar")):
-            raise InputError("The Watermark curve is for a sensor of soil tension, and gives kPa.")
-        if self.starts_on and not 1990 <= self.starts_on.year < 2200:
-            raise InputError("A calibration's start must be in the years 1990 to 2199.")

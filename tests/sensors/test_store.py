@@ -149,7 +149,7 @@ def test_a_wrong_clock_is_marked_and_never_the_latest(plot):
     store_readings((sensor, time_us, 20 + index, 0) for index, time_us in enumerate(times))
     save_calibration(Calibration(sensor=sensor, starts_on=date(2024, 1, 1), signal_curve=DOUBLE), None)
     assert qualities(sensor) == ["wrong_clock", "wrong_clock", "ok", "wrong_clock", "wrong_clock"]
-    assert statuses(with_latest(Sensor.objects.all()))[0].row.raw == 22
+    assert statuses(with_latest(Sensor.objects.all()))[0].reading.raw == 22
 
 
 def test_faults_that_the_sender_found_outlast_a_review(plot):

@@ -1,0 +1,71 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from fieldops.farms.part_forms import FarmForm
+from sensors.forms.fields import NumbersField
+from sensors.kinds import COUNTER_KINDS, SOIL_KINDS, Kind
+from sensors.models import Sensor
+
+# Fields that only some kinds have.
+KINDS_WITH = {
+    "station": (Kind.RAIN,),
+    "depth_cm": SOIL_KINDS,
+    "position": (Kind.PRESSURE, Kind.FLOW, Kind.WATER_METER),
+    "temperature_sensor": (Kind.MATRIC_POTENTIAL,),
+    "running_total": COUNTER_KINDS,
+    "rollover_at": COUNTER_KINDS,
+    "stuck_after_hours": (*SOIL_KINDS, Kind.PRESSURE, Kind.FLOW),
+}
+
+
+class NewSensorForm(FarmForm):
+    class Meta(FarmForm.Meta):
+        model = Sensor
+        fields = ["name", "kind", "plot", "depth_cm"]
+        help_texts = {"depth_cm": _("For a sensor in the soil.")}
+
+
+class SensorForm(FarmForm):
+    error_codes = NumbersField(
+        label=_("Error codes"),
+        required=False,
+        help_text=_(
+            "Raw values that mean a fault, with spaces between them. -9999 and its like are built in."
+        ),
+    )
+    layout = [
+        (
+            _("Sensor"),
+            "name plot station depth_cm position temperature_sensor running_total rollover_at active",
+            False,
+        ),
+        (
+            _("Checks"),
+            "valid_min valid_max stuck_after_hours silent_after_hours current_loop error_codes",
+            True,
+        ),
+        (_("MQTT"), "topic device field device_timezone", True),
+    ]
+
+    class Meta(FarmForm.Meta):
+        model = Sensor
+        fields = [
+            "name", "plot", "active", *KINDS_WITH, "valid_min", "valid_max", "silent_after_hours",
+            "current_loop", "error_codes", "topic", "device", "field", "device_timezone",
+        ]  # fmt: skip
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        sensor = self.instance
+        for name, kinds in KINDS_WITH.items():
+            if sensor.kind not in kinds:
+                del self.fields[name]
+        thermometers = self.fields.get("temperature_sensor")
+        if isinstance(thermometers, forms.ModelChoiceField):
+            thermometers.queryset = self.farm.sensor_set.filter(kind=Kind.SOIL_TEMPERATURE)
+        for name in ("valid_min", "valid_max"):
+            self.fields[name].label = f"{self.fields[name].label} ({sensor.unit_symbol})"
+        for name in {"stuck_after_hours", "silent_after_hours"} & self.fields.keys():
+            self.fields[name].widget.attrs["placeholder"] = f"{getattr(sensor.traits, name):g}"
