@@ -74,7 +74,8 @@ def eu_interval_percent(flows: Floats) -> tuple[float, float]:
     """A 95% confidence interval for the whole plot's EU, from four cans or more.
 
     The standard error is the delta method's, and at least that of normal flows with the same Cv: a few
-    cans can lie close together by chance.
+    cans can lie close together by chance. The degrees of freedom are the low quarter's cans, on which
+    the estimate rests.
     """
     from scipy.special import stdtrit
 
@@ -84,5 +85,5 @@ def eu_interval_percent(flows: Floats) -> tuple[float, float]:
     quartile = relative[quarter - 1 : quarter + 1].mean()
     influence = np.minimum(relative - quartile, 0) * count / quarter - eu * relative
     deviation = max(float(influence.std(ddof=1)), LOW_QUARTER_ERROR * coefficient_of_variation(flows))
-    margin = float(stdtrit(count - 1, 0.975)) * deviation / math.sqrt(count)
+    margin = float(stdtrit(quarter, 0.975)) * deviation / math.sqrt(count)
     return 100 * max(eu - margin, 0), 100 * min(eu + margin, 1)

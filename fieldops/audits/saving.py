@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from fieldops.audits.assessment import reassess
 from fieldops.audits.batches import batches, lock_plots
@@ -84,8 +86,36 @@ def add_cans(sheet: AuditSheet, user: User | None, token: str) -> Audit | None:
     if sent is None:
         check_audits(plot.farm, [sheet])
         audit = plot.audits.filter(day=sheet.day).first()
-        _store(plot.farm, [_merged(audit, sheet) if audit else sheet], user, Saved(), Action.ADDED, token)
+        _store(
+            plot.farm, [_merged(audit, sheet) if audit else sheet], user, Saved(), Action.ADDED, token=token
+        )
     return plot.audits.filter(day=sent.day if sent else sheet.day).first()
+
+
+def history(audit: Audit) -> QuerySet[AuditEntry]:
+    return AuditEntry.objects.filter(plot=audit.plot_id, day=audit.day)
+
+
+@transaction.atomic
+def correct_audit(audit: Audit, sheet: AuditSheet, user: User | None, entries_seen: int) -> None:
+    """Put `sheet` in the audit's place, even on another day, unless someone else has changed it since."""
+    plot = audit.plot
+    access.require(user, plot.farm, roles.Can.LOG)
+    lock_plots([plot.pk])
+    if history(audit).count() != entries_seen:
+        raise InputError(
+            "Someone changed this audit meanwhile. Open it again, and make your correction there."
+        )
+    check_audits(plot.farm, [sheet])
+    if sheet.day == audit.day:
+        _store(plot.farm, [sheet], user, Saved())
+        return
+    if plot.audits.filter(day=sheet.day).exists():
+        raise InputError(f"{plot} already has an audit on {sheet.day}.")
+    history(audit).update(day=sheet.day)
+    plot.audits.filter(pk=audit.pk).update(day=sheet.day)
+    record_change([plot.pk], audit.day, Cause.AUDIT)
+    _store(plot.farm, [sheet], user, Saved(), moved_from=audit.day)
 
 
 @transaction.atomic
@@ -118,8 +148,9 @@ def _store(
     user: User | None,
     saved: Saved,
     action: str = Action.CORRECTED,
-    token: str = "",
+    **marks: Any,
 ) -> None:
+    """`marks` go on the history's entry, which is then made even if no can has changed."""
     audits = Audit.objects.filter(plot__in={sheet.plot.pk for sheet in sheets}).only("plot", "day", "notes")
     existing = {(audit.plot_id, audit.day): audit for audit in audits}
     before = stored_cans(audit.pk for audit in existing.values())
@@ -128,7 +159,7 @@ def _store(
         audit = existing.get((sheet.plot.pk, sheet.day))
         cans = sorted(can.with_flow() for can in sheet.cans)
         notes = (audit.notes if audit else "") if sheet.notes is None else sheet.notes
-        if audit and (before[audit.pk], audit.notes) == (cans, notes) and not token:
+        if audit and (before[audit.pk], audit.notes) == (cans, notes) and not marks:
             saved.unchanged += 1
             continue
         saved.corrected += audit is not None
@@ -136,7 +167,7 @@ def _store(
         entries.append(
             AuditEntry(
                 plot=sheet.plot, day=sheet.day, action=action if audit else Action.RECORDED,
-                user=user, cans=cans, notes=notes, token=token,
+                user=user, cans=cans, notes=notes, **marks,
             )
         )  # fmt: skip
     if entries:

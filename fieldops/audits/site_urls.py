@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from fieldops.audits.views import field
+
+urlpatterns = [path("service-worker.js", field.service_worker, name="service_worker")]

@@ -1,5 +1,5 @@
 from fieldops.audits.models.audit import Audit, AuditEntry, Can, Verdict
-from fieldops.audits.models.condition import Condition
+from fieldops.audits.models.condition import Condition, PlotUniformity
 from fieldops.audits.models.upkeep import Maintenance, WaterTest
 
-__all__ = ["Audit", "AuditEntry", "Can", "Condition", "Maintenance", "Verdict", "WaterTest"]
+__all__ = ["Audit", "AuditEntry", "Can", "Condition", "Maintenance", "PlotUniformity", "Verdict", "WaterTest"]

@@ -62,6 +62,10 @@ class Audit(models.Model):
         return self.can_count >= MIN_CANS_TO_PLAN and self.eu_percent is not None
 
     @property
+    def percent_of_clean(self) -> float | None:
+        return None if self.flow_lost_percent is None else 100 - self.flow_lost_percent
+
+    @property
     def badges(self) -> list[tuple[str, str]]:
         """The tone and label of each fault found, or else of the verdict."""
         return [(TONES[name], Verdict(name).label) for name in self.faults or [self.verdict]]
@@ -104,11 +108,13 @@ class AuditEntry(models.Model):
     at = models.DateTimeField(default=timezone.now)
     cans = models.JSONField()
     notes = models.TextField(blank=True)
+    moved_from = models.DateField(null=True)
     # Chosen by the sender, so that a repeat of the same sending is known.
     token = models.CharField(max_length=64, blank=True)
 
     class Meta:
         ordering = ["id"]
+        verbose_name_plural = _("audit entries")
         indexes = [models.Index(fields=["plot", "day"])]
         constraints = [
             models.UniqueConstraint(

@@ -1,7 +1,17 @@
 from django.db import models
+from django.utils.translation import gettext_lazy as _
 
 from fieldops.audits.models.audit import Audit
 from fieldops.farms.models import Plot
+
+# Worst first: by verdict, and within one by the share of flow and of uniformity lost.
+VERDICT_RANKS = {
+    "clogging": 4000.0,
+    "pressure": 3000.0,
+    "high_flow": 2000.0,
+    "undetermined": 1000.0,
+    "ok": 0.0,
+}
 
 
 class Condition(models.Model):
@@ -13,9 +23,23 @@ class Condition(models.Model):
     baseline_eu_percent = models.FloatField(null=True)
     baseline_lph = models.FloatField(null=True)
     trend = models.JSONField(default=list)
+    # Where the latest audit's cans stood, as [lateral, emitter], and for how long they caught.
+    positions = models.JSONField(default=list)
+    minutes = models.FloatField(null=True)
     due_on = models.DateField()
-    # A digest of the set-up that the audits were assessed with, to tell when it has changed.
-    setup = models.CharField(max_length=64)
+
+    class Meta:
+        verbose_name_plural = _("audit results")
 
     def __str__(self) -> str:
         return str(self.audit)
+
+
+class PlotUniformity(Plot):
+    """Plots as the admin's clogging view lists them."""
+
+    class Meta:
+        proxy = True
+        default_permissions = ()
+        verbose_name = _("plot")
+        verbose_name_plural = _("clogging and uniformity by plot")

@@ -26,6 +26,7 @@ class Maintenance(models.Model):
 
     class Meta:
         ordering = ["plot_id", "day", "id"]
+        verbose_name_plural = _("maintenance records")
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()}, {self.day}"

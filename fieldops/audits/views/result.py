@@ -1,0 +1,97 @@
+"""One audit: its result, and corrections to it."""
+
+from datetime import date
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from fieldops.audits import saving
+from fieldops.audits.cans import AuditSheet
+from fieldops.audits.costs import extra_cost
+from fieldops.audits.forms import CANS_PER_PAGE, CorrectionForm, can_forms
+from fieldops.audits.history import steps
+from fieldops.audits.measures import eu_interval, measures
+from fieldops.audits.models import Audit
+from fieldops.audits.picture import picture
+from fieldops.audits.stored import stored_cans
+from fieldops.audits.water import water_of
+from fieldops.farms.access import FarmRequest, farm_view
+from fieldops.farms.models import Farm
+from fieldops.farms.roles import Can
+from fieldops.web.forms import errors_on, posted
+from fieldops.web.paging import page_of
+
+
+def _audit(farm: Farm, audit_id: int) -> Audit:
+    audits = Audit.objects.select_related("plot__farm", "plot__emitter")
+    return get_object_or_404(audits, plot__farm=farm, pk=audit_id)
+
+
+@farm_view(Can.SEE_PLAN)
+def result(request: FarmRequest, farm: Farm, audit_id: int) -> HttpResponse:
+    audit = _audit(farm, audit_id)
+    plot = audit.plot
+    baseline = plot.audits.filter(day=audit.baseline_day).first() if audit.baseline_day else None
+    previous = plot.audits.filter(day__lt=audit.day).last()
+    cans = stored_cans(row.pk for row in (audit, baseline) if row)
+    since = previous.day if previous else date.min
+    history = steps(saving.history(audit).select_related("user"))
+    context = {
+        "audit": audit,
+        "plot": plot,
+        "baseline": baseline,
+        "previous": previous,
+        "newer": plot.audits.filter(day__gt=audit.day).last(),
+        "interval": eu_interval(audit, cans[audit.pk]),
+        "measures": measures(audit, cans[audit.pk]),
+        "picture": picture(audit, cans[audit.pk], baseline, cans[baseline.pk] if baseline else []),
+        "cost": baseline and extra_cost(plot, audit, baseline.eu_percent, baseline.mean_lph),
+        "work": [job for job in plot.maintenance.all() if since < job.counts_from <= audit.day],
+        "water": water_of(audit) if "clogging" in audit.faults else None,
+        "history": history,
+        "overlapped": any(step.overlapped for step in history),
+    }
+    return render(request, "audits/result.html", context)
+
+
+@farm_view(Can.SEE_PLAN)
+def on_day(request: FarmRequest, farm: Farm, plot: str, day: str) -> HttpResponse:
+    try:
+        audited_on = date.fromisoformat(day)
+    except ValueError:
+        raise Http404 from None
+    return redirect(get_object_or_404(Audit, plot__farm=farm, plot__slug=plot, day=audited_on))
+
+
+@farm_view(Can.LOG)
+def correct(request: FarmRequest, farm: Farm, audit_id: int) -> HttpResponse:
+    audit = _audit(farm, audit_id)
+    cans = stored_cans([audit.pk])[audit.pk]
+    page = page_of(request, cans, CANS_PER_PAGE)
+    initial = {"day": audit.day, "notes": audit.notes, "entries_seen": saving.history(audit).count()}
+    form = CorrectionForm(posted(request), initial=initial)
+    by_flow = any(can.volume_ml is None and can.flow_lph is not None for can in cans)
+    rows = can_forms(posted(request), list(page), by_flow)
+    if all([form.is_valid(), *(row.is_valid() for row in rows)]):
+        on_page = set(page)
+        corrected = [can for can in cans if can not in on_page] + [can for row in rows if (can := row.can())]
+        typed = form.cleaned_data
+        sheet = AuditSheet(audit.plot, typed["day"], corrected, typed["notes"].replace("\r\n", "\n"))
+        with errors_on(form):
+            saving.correct_audit(audit, sheet, request.user, typed["entries_seen"])
+            messages.success(request, _("The audit was corrected, and later audits and plans follow it."))
+            return redirect(audit)
+    context = {"audit": audit, "form": form, "rows": rows, "page": page}
+    return render(request, "audits/correct.html", {**context, "row_errors": any(row.errors for row in rows)})
+
+
+@farm_view(Can.MANAGE)
+@require_POST
+def delete(request: FarmRequest, farm: Farm, audit_id: int) -> HttpResponse:
+    audit = _audit(farm, audit_id)
+    saving.delete_audit(audit, request.user)
+    messages.success(request, _("The audit of %s was deleted.") % audit.day.isoformat())
+    return redirect("audits:plot", farm.slug, audit.plot.slug)
