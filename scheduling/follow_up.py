@@ -14,6 +14,7 @@ from scheduling.hooks import AFTER_PLANNING
 from scheduling.models import FollowUp, Plan
 from scheduling.morning import send_morning_plan
 from scheduling.notes import REASONS
+from scheduling.shifts import rosters
 from scheduling.weather.daily import daily_weather
 from scheduling.weather.methods import Method
 
@@ -34,6 +35,7 @@ def follow_up(farm: Farm) -> None:
                 check(farm)
             except Exception:
                 logger.exception("A check after planning %s failed; the plan goes out without it.", farm.slug)
+        sync_alerts(farm, "shifts", _overfull_sources(farm, today))
         send_morning_plan(farm, today)
     FollowUp.objects.filter(pk__in=waiting).delete()
 
@@ -69,3 +71,10 @@ def _unusable_plots(farm: Farm, today: date) -> Iterator[Finding]:
     for plan in plans.select_related("plot__farm"):
         message = f"{plan.plot}: {REASONS[Plan.Status.BAD_SETUP]}"
         yield Finding(str(plan.plot_id), message, plan.plot_id, plan.plot.get_absolute_url(), Severity.BAD)
+
+
+def _overfull_sources(farm: Farm, today: date) -> Iterator[Finding]:
+    for roster in rosters(farm, today, farm.watersource_set.all()):
+        if roster.problem:
+            path = f"{reverse('scheduling:shifts', args=[farm.slug])}?source={roster.source.slug}"
+            yield Finding(str(roster.source.pk), roster.problem, path=path)

@@ -1,11 +1,119 @@
-from django.http import HttpResponse
-from django.shortcuts import render
+from datetime import date, timedelta
+from typing import Any
 
+from django.db.models import Max, OuterRef, Q, QuerySet, Subquery
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+
+from fieldops.alerts.models import Alert
 from fieldops.farms.access import FarmRequest, farm_view
-from fieldops.farms.models import Farm
+from fieldops.farms.models import Farm, Plot, PlotChange
 from fieldops.farms.roles import Can
+from fieldops.web.downloads import table_download, wants_download
+from fieldops.web.paging import page_of, search_text
+from scheduling.due import planning_moment, unplanned
+from scheduling.exports import schedule_rows
+from scheduling.hooks import TODAY_EXTRAS
+from scheduling.models import Plan, SupersededAdvice
+from scheduling.planner.outlook import outlook
+from scheduling.summary import DONE, NO_ADVICE, OUT_OF_SEASON, RUNS, plans_on, totals
+from scheduling.views.cards import Card, cards_for, ordered_ids
+
+GRACE = timedelta(minutes=10)
+CARDS_PER_PAGE = 48
+PREVIEWS = 24
+FARM_ALERTS = 3
+SHEET_ROWS = 500
+FILTERS = {"to-run": RUNS & ~DONE, "no-advice": NO_ADVICE}
 
 
 @farm_view(Can.SEE_PLAN)
-def today_page(request: FarmRequest, farm: Farm) -> HttpResponse:
-    return render(request, "base.html")
+def today_page(request: FarmRequest, farm: Farm, day: date | None = None) -> HttpResponse:
+    today = farm.today()
+    day = day or today
+    plans = plans_on(farm, day)
+    count = totals(plans)
+    chosen = plans.filter(FILTERS.get(request.GET.get("show", ""), Q()))
+    if text := search_text(request):
+        chosen = chosen.filter(Q(plot__name__icontains=text) | Q(plot__slug__icontains=text))
+    page = page_of(request, ordered_ids(chosen), CARDS_PER_PAGE)
+    cards = cards_for(farm, day, page, most_runs=500)
+    context = {
+        "day": day,
+        "today": today,
+        "day_before": day - timedelta(1),
+        "day_after": day + timedelta(1) if day < today else None,
+        "count": count,
+        "page": page,
+        "cards": cards,
+        "filtered": bool(text) or request.GET.get("show") in FILTERS,
+    }
+    if day == today:
+        context |= _state_of_planning(farm, today, count["plots"]) | _news(request, cards, count)
+    return render(request, "scheduling/today.html", context)
+
+
+def _state_of_planning(farm: Farm, today: date, planned: int) -> dict[str, Any]:
+    now, due_at = timezone.now(), planning_moment(farm, today)
+    plot_count = farm.plot_set.count()
+    state = {
+        "no_plots": not plot_count,
+        "waiting": plot_count - planned,
+        "due_at": due_at if now < due_at else None,
+        "seconds_left": int(farm.start_of(today + timedelta(1)).timestamp() - now.timestamp()),
+        "has_sources": farm.watersource_set.exists(),
+        "changes_pending": PlotChange.objects.filter(plot__farm=farm).exists(),
+    }
+    if plot_count == planned:
+        return state
+    waiting = unplanned(farm.plot_set.all(), today)
+    last_due = today if now >= due_at + GRACE else today - timedelta(1)
+    last_given = _last_advice_given(waiting)
+    if last_given and last_given < last_due:
+        return {**state, "stopped_since": last_given}
+    first_few = farm.plot_set.filter(pk__in=list(waiting.values_list("pk", flat=True)[:PREVIEWS]))
+    previews = sorted(outlook(farm, first_few, today, today), key=lambda plan: plan.plot.slug)
+    no_weather = any(plan.status == Plan.Status.NO_WEATHER for plan in previews)
+    return {**state, "previews": [Card(plan) for plan in previews], "preview_lacks_weather": no_weather}
+
+
+def _last_advice_given(plots: QuerySet[Plot]) -> date | None:
+    """History planned after the fact does not count: it never showed that planning was running."""
+    given = Plan.objects.filter(plot=OuterRef("pk"), after_the_fact=False).order_by("-date")
+    return plots.aggregate(last=Max(Subquery(given.values("date")[:1])))["last"]
+
+
+def _news(request: FarmRequest, cards: list[Card], count: dict[str, Any]) -> dict[str, Any]:
+    """Adds the soil's proposals and the last revision to each card, and returns the farm's own alerts."""
+    plans = [card.plan for card in cards]
+    extras = [extra(request, plans) for extra in TODAY_EXTRAS]
+    earlier = SupersededAdvice.objects.filter(
+        plot__in=[plan.plot_id for plan in plans], date=request.farm.today()
+    )
+    replaced = {advice.plot_id: advice for advice in earlier.defer("figures")}
+    for card in cards:
+        card.extras = [html[card.plan.plot_id] for html in extras if card.plan.plot_id in html]
+        card.replaced = replaced.get(card.plan.plot_id)
+    alerts = Alert.objects.open().filter(farm=request.farm, plot=None)
+    if count["no_weather"]:
+        alerts = alerts.exclude(kind="weather_gap", severity="bad")
+    shown = list(alerts[: FARM_ALERTS + 1])
+    return {"farm_alerts": shown[:FARM_ALERTS], "more_alerts": len(shown) > FARM_ALERTS}
+
+
+@farm_view(Can.SEE_PLAN)
+def sheet_page(request: FarmRequest, farm: Farm, day: date) -> HttpResponseBase:
+    if wants_download(request):
+        return table_download(request, f"{farm.slug}-plan-{day}", *schedule_rows(farm, day, day))
+    plans = plans_on(farm, day)
+    page = page_of(request, ordered_ids(plans.filter(RUNS | ~OUT_OF_SEASON)), SHEET_ROWS)
+    context = {
+        "day": day,
+        "page": page,
+        "cards": cards_for(farm, day, page, most_runs=20_000),
+        "count": totals(plans),
+        "waiting": unplanned(farm.plot_set.all(), day).count(),
+    }
+    return render(request, "scheduling/sheet.html", context)

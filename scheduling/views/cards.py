@@ -1,0 +1,71 @@
+"""Everything shown with a page of plans, gathered in a fixed number of queries."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.db.models import ExpressionWrapper, QuerySet
+from django.db.models.fields import BooleanField
+
+from fieldops.alerts.models import Alert
+from fieldops.farms.models import Farm
+from scheduling.models import Irrigation, Plan, SupersededAdvice
+from scheduling.notes import Note, plan_notes, pulses
+from scheduling.shifts import Turn, turns_by_plot
+from scheduling.summary import DONE, in_reading_order
+
+
+@dataclass
+class Card:
+    plan: Plan
+    turns: list[Turn] = field(default_factory=list)
+    alerts: list[Alert] = field(default_factory=list)
+    logged: list[Irrigation] = field(default_factory=list)
+    extras: list[str] = field(default_factory=list)
+    replaced: SupersededAdvice | None = None
+
+    @property
+    def revised(self) -> bool:
+        """Whether someone who read the plan earlier today has another run time in mind."""
+        before = self.replaced.run_minutes if self.replaced else None
+        return (
+            before is not None and not self.plan.adjuster and abs(before - (self.plan.run_minutes or 0)) >= 1
+        )
+
+    @property
+    def notes(self) -> list[Note]:
+        return plan_notes(self.plan)
+
+    @property
+    def pulses(self) -> int:
+        return pulses(self.plan)
+
+    @property
+    def pulse_minutes(self) -> float:
+        return (self.plan.run_minutes or 0) / self.pulses
+
+
+def ordered_ids(plans: QuerySet[Plan]) -> QuerySet[Plan, int]:
+    """Sorting ids and then fetching a page of them is several times quicker than sorting whole rows."""
+    return in_reading_order(plans).values_list("pk", flat=True)
+
+
+def cards_for(farm: Farm, day: date, plan_ids: Iterable[int], most_runs: int) -> list[Card]:
+    """Start times are left out if that takes packing over `most_runs` runs."""
+    found = Plan.objects.filter(pk__in=list(plan_ids)).annotate(done=ExpressionWrapper(DONE, BooleanField()))
+    plans = list(in_reading_order(found).select_related("plot", "setup", "planting__crop"))
+    plot_ids = [plan.plot_id for plan in plans]
+    turns = turns_by_plot(farm, day, plans, most_runs)
+    alerts, logged = defaultdict(list), defaultdict(list)
+    if day == farm.today():
+        # Kind "plan" repeats the plan's own note.
+        for alert in Alert.objects.open().filter(plot__in=plot_ids).exclude(kind="plan"):
+            alerts[alert.plot_id].append(alert)
+    for run in Irrigation.objects.filter(plot__in=plot_ids, date=day, source=Irrigation.Source.LOGGED):
+        logged[run.plot_id].append(run)
+    for plan in plans:
+        plan.plot.farm = farm
+    return [
+        Card(plan, turns.get(plan.plot_id, []), alerts[plan.plot_id], logged[plan.plot_id]) for plan in plans
+    ]

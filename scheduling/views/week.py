@@ -1,0 +1,47 @@
+from collections import defaultdict
+from datetime import timedelta
+
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from fieldops.farms.access import FarmRequest, farm_view
+from fieldops.farms.models import Farm
+from fieldops.farms.roles import Can
+from fieldops.web.paging import page_of, search_text
+from scheduling.models import Plan
+from scheduling.planner.outlook import outlook
+from scheduling.planner.span import days_between
+from scheduling.weather.daily import daily_weather
+
+WEEK_DAYS = 7
+
+
+@farm_view(Can.SEE_PLAN)
+def week_page(request: FarmRequest, farm: Farm) -> HttpResponse:
+    today, text = farm.today(), search_text(request)
+    days = days_between(today, today + timedelta(WEEK_DAYS - 1))
+    page = page_of(request, farm.plot_set.filter(Q(name__icontains=text) | Q(slug__icontains=text)))
+    plots = farm.plot_set.filter(pk__in=[plot.pk for plot in page])
+    weeks = defaultdict(list)
+    for plan in outlook(farm, plots, today, days[-1]):
+        weeks[plan.plot_id].append(plan)
+    stations = list(farm.station_set.filter(pk__in=plots.values("station")))
+    weather = daily_weather(stations, today, days[-1])
+    context = {
+        "days": days,
+        "page": page,
+        "rows": [(plot, [(plan, _cell(plan)) for plan in weeks[plot.pk]]) for plot in page],
+        "cubic_metres": [
+            sum(plan.run_litres or 0 for plan in plans) / 1000 for plans in zip(*weeks.values(), strict=True)
+        ],
+        "stations": [(station, [weather[station.pk, day] for day in days]) for station in stations],
+    }
+    return render(request, "scheduling/week.html", context)
+
+
+def _cell(plan: Plan) -> str:
+    if not plan.run_minutes:
+        return "?" if plan.run_minutes is None else "–"
+    hours, minutes = divmod(max(int(plan.run_minutes + 0.5), 1), 60)
+    return f"{hours}:{minutes:02d}"

@@ -1,0 +1,55 @@
+import pytest
+
+from scheduling.irrigations import log_irrigation
+from scheduling.planner import plan_farm
+from scheduling.working import inputs, steps
+from tests.factories import make_plot
+from tests.scheduling.planning.helpers import audit, day, loam, plan_of, weather
+
+AWKWARD = {
+    "row_spacing_m": 1.37,
+    "plant_spacing_m": 0.33,
+    "emitters_per_plant": 2 / 3,
+    "effective_rain_fraction": 0.8,
+}
+
+
+def calculator(text):
+    return eval(text.translate(str.maketrans("×÷−", "*/-")))
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {},
+        {"wetted_fraction": None, "cover_fraction": 0.37, "cover_method": "keller_bliesner"},
+        {"water_ec_dsm": 1.7, "zero_yield_ec_dsm": 12.5, "line_fill_minutes": 4, "max_pulse_minutes": 25},
+        {"max_run_minutes": 20},
+    ],
+)
+def test_a_calculator_gives_each_result_from_the_figures_shown(farm, rules):
+    plot = make_plot(farm, kc=None, planted_on=day(-40), soil=loam(farm), **AWKWARD, **rules)
+    audit(plot, 1, [1.93, 2.07, 1.61, 1.88] * 4)
+    weather(farm, 1, 9, eto_mm=9.137, rain_mm=1.3)
+    weather(farm, 10, eto_mm=3.3, rain_mm=160)
+    for number in range(1, 9):
+        log_irrigation(plot, day(number), None, minutes=7)
+    plan_farm(farm, day(1), day(11))
+    assert plan_of(plot, 9).ks < 1
+    for number in range(1, 12):
+        plan = plan_of(plot, number)
+        working = steps(plan)
+        for step in working:
+            assert calculator(step.figures) == pytest.approx(calculator(step.result), rel=2e-4, abs=2e-3)
+        times = [calculator(step.result) for step in working if step.unit == "min"]
+        assert (times[-1] if times else 0) == pytest.approx(plan.run_minutes, abs=0.06)
+
+
+def test_each_figure_says_where_it_came_from(farm, plot):
+    audit(plot, 1, [2.0] * 12 + [0.4] * 4)
+    weather(farm, 3, eto_mm=None, pan_mm=6)
+    plan_farm(farm, day(3))
+    rows = {row.name: row for row in inputs(plan_of(plot, 3))}
+    assert rows["ETo"].value == "4.2 mm"
+    assert "pan coefficient 0.7" in rows["ETo"].origin
+    assert rows["EU"][1:] == ("0.7", "The audit of 1 Jun 2026; raised from 0.25 to the floor")
