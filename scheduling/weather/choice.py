@@ -6,7 +6,8 @@ from django.utils.translation import gettext as _
 
 from scheduling.weather.methods import Assessment, Method
 from scheduling.weather.models import Origin, Provider
-from scheduling.weather.quantities import Values
+from scheduling.weather.quantities import QUANTITIES, Values
+from sensors.totals import Total
 
 FALLBACKS = (Method.FORECAST, Method.RECENT_MEAN, Method.NORMALS)
 
@@ -35,6 +36,12 @@ class DayWeather:
     def observed(self) -> bool:
         return self.eto_mm is not None and not self.fallback
 
+    @property
+    def expected_rain_mm(self) -> float | None:
+        """The forecast, until the day is observed or more has fallen."""
+        awaited = self.forecast_rain_mm is not None and self.forecast_rain_mm > (self.rain_mm or 0)
+        return self.forecast_rain_mm if self.rain_mm is None or (awaited and not self.observed) else None
+
     def use(self, eto_mm: float | None, method: str, *details: str) -> None:
         self.eto_mm, self.eto_method = eto_mm, str(method)
         self.eto_source = f"{Method(method).label} ({'; '.join(filter(None, details))})"
@@ -52,7 +59,9 @@ class Report:
 
     @property
     def label(self) -> str:
-        return Provider(self.provider).label if self.provider else Origin(self.origin).label.lower()
+        if self.provider and self.origin != Origin.FILE:
+            return Provider(self.provider).label
+        return Origin(self.origin).label.lower()
 
     @property
     def rain_mm(self) -> float | None:
@@ -61,8 +70,8 @@ class Report:
         return rain_mm if rain_mm == self.given.get("rain_mm") else None
 
 
-def best_of(reports: dict[str, Report], gauge_mm: float | None) -> DayWeather:
-    """`reports` are keyed by origin. `gauge_mm` is from the farm's own rain gauge."""
+def best_of(reports: dict[str, Report], gauge: Total | None) -> DayWeather:
+    """`reports` are keyed by origin. `gauge` is from the farm's own rain gauge."""
     observations = [
         reports[origin] for origin in (Origin.TYPED, Origin.FILE, Origin.PROVIDER) if origin in reports
     ]
@@ -71,7 +80,7 @@ def best_of(reports: dict[str, Report], gauge_mm: float | None) -> DayWeather:
         recorded=True, providers={report.provider for report in reports.values() if report.provider}
     )
     _choose_eto(day, observations, forecast)
-    _choose_rain(day, observations, gauge_mm)
+    _choose_rain(day, observations, gauge)
     day.forecast_rain_mm = forecast.rain_mm if forecast else None
     heeded = observations + ([forecast] if forecast and not day.observed else [])
     for report in reversed(heeded):
@@ -101,10 +110,15 @@ def _choose_eto(day: DayWeather, observations: list[Report], forecast: Report | 
         day.use(forecast.assessment.eto_mm, Method.FORECAST, forecast.label)
 
 
-def _choose_rain(day: DayWeather, observations: list[Report], gauge_mm: float | None) -> None:
+def _choose_rain(day: DayWeather, observations: list[Report], gauge: Total | None) -> None:
     usable = [report for report in observations if report.rain_mm is not None]
     best = min(usable, key=lambda report: report.incomplete, default=None)
-    if gauge_mm is not None and (best is None or best.origin != Origin.TYPED):
-        day.rain_mm, day.rain_source = gauge_mm, _("rain gauge")
-    elif best:
+    if best:
         day.rain_mm, day.rain_source = best.rain_mm, best.label
+    if gauge is None or (best and best.origin == Origin.TYPED):
+        return
+    if gauge.amount > QUANTITIES["rain_mm"].high:
+        day.notes.append(_("The rain gauge's %.0f mm is implausible and is not used.") % gauge.amount)
+    # A gauge that missed part of the day gives only the least that fell.
+    elif gauge.complete or gauge.amount >= (day.rain_mm or 0):
+        day.rain_mm, day.rain_source = gauge.amount, _("rain gauge")

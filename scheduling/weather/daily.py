@@ -13,6 +13,7 @@ from scheduling.weather.methods import Method, Record, assess
 from scheduling.weather.models import Origin, WeatherDay
 from scheduling.weather.normals import Normals, assessed_normals, day_of_year, normal_for
 from scheduling.weather.quantities import QUANTITIES, present
+from sensors.totals import daily_rain
 
 RECENT_DAYS = 7
 LOOK_BACK_DAYS = 14
@@ -25,7 +26,7 @@ def daily_weather(stations: Iterable[Station], first: date, last: date) -> dict[
     rows = Station.objects.filter(pk__in={station.pk for station in stations}).select_related("farm")
     sites = {station.pk: station for station in rows}
     reports = _reports(sites, first - timedelta(LOOK_BACK_DAYS), last)
-    gauges: dict[StationDay, float] = {}
+    gauges = daily_rain(sites.values(), first, last)
     known = {key: best_of(reports.get(key, {}), gauges.get(key)) for key in reports.keys() | gauges.keys()}
     normals = assessed_normals(sites)
     weather = {}

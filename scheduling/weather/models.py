@@ -64,6 +64,7 @@ class WeatherDay(Measurements):
     )
 
     class Meta:
+        verbose_name_plural = _("days of weather")
         constraints = [
             models.UniqueConstraint(fields=["station", "date", "origin"], name="one_weather_day_per_origin")
         ]
@@ -84,6 +85,7 @@ class Normal(Measurements):
     number = models.PositiveSmallIntegerField()
 
     class Meta:
+        verbose_name_plural = _("weather normals")
         ordering = ["period", "number"]
         constraints = [
             models.UniqueConstraint(fields=["station", "period", "number"], name="one_normal_per_period")
@@ -105,6 +107,9 @@ class Feed(models.Model):
     error = models.TextField(blank=True)
 
     objects = StationRows.as_manager()
+
+    class Meta:
+        verbose_name_plural = _("a weather provider")
 
     def __str__(self) -> str:
         return f"{self.station}: {self.get_provider_display()}"

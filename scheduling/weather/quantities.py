@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 Values = dict[str, float]
+EARLIEST_DAY = date(1850, 1, 1)
+MAX_DAYS_AHEAD = 366
 
 
 @dataclass(frozen=True)

@@ -12,17 +12,15 @@ from django.utils.translation import gettext as _
 
 from fieldops.errors import InputError
 from fieldops.farms.access import require
-from fieldops.farms.changes import Cause, record_change
 from fieldops.farms.lookup import suggestion
 from fieldops.farms.models import Station, User
 from fieldops.farms.roles import Can
 from scheduling.weather.methods import Record, assess
 from scheduling.weather.models import Origin, WeatherDay
 from scheduling.weather.normals import PERIODS_PER_YEAR, day_of_year, middle_day
-from scheduling.weather.quantities import QUANTITIES, Values, present
+from scheduling.weather.quantities import EARLIEST_DAY, MAX_DAYS_AHEAD, QUANTITIES, Values, present
+from scheduling.weather.replay import replay_from
 
-EARLIEST_DAY = date(1850, 1, 1)
-MAX_DAYS_AHEAD = 366
 BATCH = 500
 
 Day = Mapping[str, Any]
@@ -42,24 +40,34 @@ def save_days(
     """Store `days`, each a mapping of "date", any of QUANTITIES and perhaps "incomplete".
 
     A name that is left out keeps its stored value, and None clears it. A day after the farm's today is a
-    forecast, whatever `origin` says. An implausible value is stored, named in the warnings and never used.
+    forecast whatever `origin` says, and so is a `provider`'s today, which is not over. An implausible value
+    is stored, named in the warnings and never used.
     """
     require(user, station.farm, Can.MANAGE)
     days = list(days)
     today = station.farm.today()
     _check(days, today)
-    saved = Saved(warnings=implausible(station, days))
+    saved = Saved(warnings=implausible_days(station, days))
     if days:
-        keyed = {(day["date"], Origin.FORECAST if day["date"] > today else origin): day for day in days}
+        last_observed = today - timedelta(1) if provider else today
+        keyed = {
+            (day["date"], Origin.FORECAST if day["date"] > last_observed else origin): day for day in days
+        }
         _write(station, keyed, user, provider, saved)
     return saved
 
 
-def implausible(station: Station, days: list[Day]) -> list[str]:
+def implausible_days(station: Station, days: list[Day]) -> list[str]:
     whole = [day for day in days if not day.get("incomplete")]
     records = [Record(station, day_of_year(day["date"]), [present(day)]) for day in whole]
     found = zip(whole, assess(records), strict=True)
     return [f"{day['date']}: {fault}" for day, assessment in found for fault in assessment.faults]
+
+
+def implausible_normals(station: Station, period: str, normals: Mapping[int, Values]) -> list[str]:
+    records = [Record(station, middle_day(period, number), [values]) for number, values in normals.items()]
+    found = zip(normals, assess(records), strict=True)
+    return [f"{period} {number}: {fault}" for number, assessment in found for fault in assessment.faults]
 
 
 def date_problem(day: Any, today: date) -> str:
@@ -109,8 +117,12 @@ def _merged(old: WeatherDay | None, day: Day, provider: str) -> tuple[Values, bo
     if incomplete and not old.incomplete:
         return kept, False
     # A new forecast or another provider's figures stand alone: an old ETo would outrank their raw weather.
-    if old.incomplete or old.origin == Origin.FORECAST or old.provider != provider:
+    if old.origin == Origin.FORECAST or (old.origin == Origin.PROVIDER and old.provider != provider):
         return present(day), incomplete
+    if old.incomplete:
+        # Two downloads may each hold another part of the day. At least the greater rain fell.
+        wetter = old.rain_mm is not None and incomplete and old.rain_mm > (day.get("rain_mm") or 0)
+        return kept if wetter else present(day), incomplete
     if "wind_ms" in day:
         kept.pop("wind_height_m", None)
     return present({**kept, **day}), incomplete
@@ -136,8 +148,8 @@ def _write(
         if values:
             fresh.append(
                 WeatherDay(
-                    station=station, date=day, origin=origin, provider=provider, incomplete=incomplete,
-                    saved_at=now, saved_by=user, **values,
+                    station=station, date=day, origin=origin, incomplete=incomplete,
+                    provider=provider or (old.provider if old else ""), saved_at=now, saved_by=user, **values,
                 )
             )  # fmt: skip
     saved.changed = len(stale)
@@ -146,11 +158,7 @@ def _write(
         WeatherDay.objects.filter(pk__in=[row.pk for row in stale[start : start + BATCH]]).delete()
     WeatherDay.objects.bulk_create(fresh, batch_size=BATCH)
     if fresh or stale:
-        _replan_from(station, min(row.date for row in fresh + stale))
-
-
-def _replan_from(station: Station, since: date) -> None:
-    record_change(station.plot_set.values_list("pk", flat=True), since, Cause.WEATHER)
+        replay_from(station, min(row.date for row in fresh + stale))
 
 
 def save_normals(station: Station, period: str, normals: Mapping[int, Values], user: User | None) -> Saved:
@@ -166,9 +174,7 @@ def save_normals(station: Station, period: str, normals: Mapping[int, Values], u
     ]
     if problems:
         raise InputError(_("No normals were saved."), problems)
-    records = [Record(station, middle_day(period, number), [values]) for number, values in normals.items()]
-    found = zip(normals, assess(records), strict=True)
-    saved = Saved(warnings=[f"{period} {number}: {fault}" for number, each in found for fault in each.faults])
+    saved = Saved(warnings=implausible_normals(station, period, normals))
     with transaction.atomic():
         stored = {row["number"]: present(row) for row in station.normals.filter(period=period).values()}
         for number, values in normals.items():
@@ -180,5 +186,5 @@ def save_normals(station: Station, period: str, normals: Mapping[int, Values], u
             saved.changed += number in stored
             saved.added += number not in stored
         if saved.added or saved.changed:
-            _replan_from(station, EARLIEST_DAY)
+            replay_from(station, EARLIEST_DAY)
     return saved

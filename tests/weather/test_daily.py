@@ -19,9 +19,9 @@ TEMPERATURES = {"tmax_c": 21.5, "tmin_c": 12.3}
 
 
 @pytest.fixture
-def station(farm):
-    farm.station_set.update(latitude=50.8, elevation_m=100, wind_height_m=10, pan_coefficient=0.8)
-    return farm.station_set.get()
+def station(station):
+    Station.objects.update(latitude=50.8, elevation_m=100, wind_height_m=10, pan_coefficient=0.8)
+    return Station.objects.get()
 
 
 def put(station, origin="file", day=DAY, **values):

@@ -1,0 +1,46 @@
+from datetime import UTC, datetime
+from io import StringIO
+from types import SimpleNamespace
+
+import pytest
+from django.core.management import call_command
+
+
+@pytest.fixture
+def station(farm):
+    return farm.station_set.get()
+
+
+@pytest.fixture
+def import_file(station, tmp_path):
+    """Runs import_weather on a path, or on a file's text, and returns what it printed and its warnings."""
+
+    def run(content, *options):
+        path = content
+        if isinstance(content, str | bytes):
+            path = tmp_path / "weather.csv"
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        out, err = StringIO(), StringIO()
+        arguments = [str(path), "--farm", station.farm.slug, "--station", station.slug, *options]
+        call_command("import_weather", *arguments, stdout=out, stderr=err)
+        return out.getvalue(), err.getvalue()
+
+    return run
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Stops the clock at 10:00 UTC on 15 June 2026. Set `.now` to move it."""
+    clock = SimpleNamespace(now=datetime(2026, 6, 15, 10, tzinfo=UTC))
+
+    class AnyDatetime(type):
+        def __instancecheck__(cls, value):
+            return isinstance(value, datetime)
+
+    class Stopped(datetime, metaclass=AnyDatetime):
+        @classmethod
+        def now(cls, tz=None):
+            return clock.now
+
+    monkeypatch.setattr("django.utils.timezone.datetime", Stopped)
+    return clock
