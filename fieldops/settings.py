@@ -86,6 +86,7 @@ INSTALLED_APPS = [
     "scheduling.soil",
     "scheduling.weather",
     "sensors",
+    "sensors.flow_watch",
     "sensors.ingest",
     "fieldops.audits",
     "fieldops.audits.bench",

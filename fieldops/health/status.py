@@ -30,7 +30,7 @@ class Expectation:
 
 
 PARTS = {
-    "ingest": Expectation(_("Ingest"), _("Stores sensor readings from MQTT."), 2 * MINUTE, 10 * MINUTE),
+    "ingest": Expectation(_("Ingest"), _("Stores sensor readings from MQTT."), 2 * MINUTE, 5 * MINUTE),
     "beat": Expectation(_("Beat"), _("Sends the workers their rounds."), 2 * MINUTE, 10 * MINUTE),
     "worker": Expectation(_("Worker"), _("Does the rounds and the imports."), 5 * MINUTE, 5 * MINUTE),
     "planning": Expectation(_("Planning"), _("Makes each farm's daily plan."), 10 * MINUTE, 30 * MINUTE),

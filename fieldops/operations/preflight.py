@@ -2,12 +2,12 @@
 
 import errno
 import socket
-from urllib.parse import urlsplit
 
 import redis
 from django.conf import settings
 
 from fieldops.errors import InputError
+from sensors.ingest.brokers.connection import EVERY_ADDRESS, site_connection
 
 CONNECT_SECONDS = 5
 
@@ -24,9 +24,17 @@ def check() -> None:
         _require_redis()
 
 
-def accepts(address: str, port: int) -> bool:
+def site_accepts() -> bool:
+    return _accepts(EVERY_ADDRESS.get(settings.BIND_ADDRESS, settings.BIND_ADDRESS), settings.PORT)
+
+
+def broker_accepts() -> bool:
+    broker = site_connection()
+    return _accepts(broker.host, broker.port)
+
+
+def _accepts(host: str, port: int) -> bool:
     try:
-        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
         socket.create_connection((host, port), CONNECT_SECONDS).close()
     except OSError:
         return False
@@ -49,11 +57,9 @@ def _require_free(address: str, port: int, purpose: str, option: str) -> None:
 
 
 def _require_broker() -> None:
-    url = urlsplit(settings.MQTT_URL)
-    host, port = url.hostname or "", url.port or (8883 if url.scheme == "mqtts" else 1883)
-    if not accepts(host, port):
+    if not broker_accepts():
         raise InputError(
-            f"No MQTT broker answers at {host}:{port}. Correct MQTT_URL, or unset it to use the embedded one."
+            f"No broker answers at {site_connection()}. Correct MQTT_URL, or unset it for the embedded one."
         )
 
 

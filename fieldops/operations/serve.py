@@ -5,6 +5,7 @@ import ipaddress
 import logging
 import os
 import signal
+import subprocess
 import sys
 import tempfile
 import time
@@ -57,8 +58,17 @@ def _share_memory() -> None:
     gc.freeze()
 
 
-def _program(name: str, argv: list[str]) -> Part:
-    return Part(name, partial(os.execv, argv[0], argv))
+def _queue() -> Part:
+    argv = queue.prepare()
+    return Part("queue", partial(os.execv, argv[0], argv))
+
+
+def _become_broker(argv: list[str]) -> None:
+    # NATS has no level that logs only faults, and its banner would bury the site's address.
+    sieve = subprocess.Popen(["grep", "--line-buffered", "-vF", "[INF]"], stdin=subprocess.PIPE)
+    assert sieve.stdin
+    os.dup2(sieve.stdin.fileno(), 2)
+    os.execv(argv[0], argv)
 
 
 def _command(name: str) -> Part:
@@ -82,8 +92,8 @@ def _seed_demo(supervisor: Supervisor) -> list[str]:
 
 
 def _start_brokers(supervisor: Supervisor) -> Part | None:
-    queue_part = None if settings.REDIS_URL else _program("queue", queue.prepare())
-    broker = None if settings.MQTT_URL else _program("broker", nats.prepare())
+    queue_part = None if settings.REDIS_URL else _queue()
+    broker = None if settings.MQTT_URL else Part("broker", partial(_become_broker, nats.prepare()))
     supervisor.start(filter(None, [queue_part, broker]))
     if queue_part:
         _await(supervisor, "The queue", queue.accepts)
@@ -91,15 +101,15 @@ def _start_brokers(supervisor: Supervisor) -> Part | None:
         _await(
             supervisor,
             "The broker",
-            lambda: preflight.accepts(settings.MQTT_BIND_ADDRESS, settings.MQTT_PORT),
+            preflight.broker_accepts,
         )
     return broker
 
 
 def _start_application(supervisor: Supervisor) -> None:
-    subscribed = Heartbeat.objects.filter(name="ingest", seen_at__gte=timezone.now())
+    subscribed = Heartbeat.objects.filter(name="ingest", detail="", seen_at__gte=timezone.now())
     supervisor.start(map(_command, ["site", "worker", "beat", "ingest"]))
-    _await(supervisor, "The site", lambda: preflight.accepts(settings.BIND_ADDRESS, settings.PORT))
+    _await(supervisor, "The site", preflight.site_accepts)
     # A new broker keeps no reading until the first subscription.
     if not _within(SUBSCRIBE_SECONDS, supervisor, subscribed.exists):
         logger.warning("Ingest has not reached its broker yet, and keeps trying.")
