@@ -76,7 +76,11 @@ def solve_lateral(line: Line, emitter: Emitter, inlet_kpa: float, hazen_c: float
 
 
 def solve_plot(
-    lines: Sequence[Line], emitter: Emitter, feed: Feed, submain: Submain | None, hazen_c: float | None = None
+    lines: Sequence[Line],
+    emitter: Emitter,
+    feed: Feed,
+    submain: Submain | None = None,
+    hazen_c: float | None = None,
 ) -> Solution:
     """All laterals running together. With no submain, each starts at the same height and pressure."""
     if feed.pump and feed.still_head_m <= 0:
