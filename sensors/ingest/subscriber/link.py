@@ -122,13 +122,12 @@ class Link:
 
     def _on_message(self, _client: Any, _data: Any, packet: MQTTMessage) -> None:
         topic, payload = _topic_of(packet), bytes(packet.payload[: MAX_PAYLOAD_BYTES + 1])
+        self._arrived_us = max(time.time_ns() // 1000, self._arrived_us + 1)
         if packet.qos == 1:
             self._unacknowledged[packet.mid] = None
-            if not self.receipts.is_new(
-                packet.mid, zlib.crc32(payload, zlib.crc32(topic.encode())), packet.dup
-            ):
+            checksum = zlib.crc32(payload, zlib.crc32(topic.encode()))
+            if not self.receipts.is_new(packet.mid, checksum, packet.dup, self._arrived_us):
                 return
-        self._arrived_us = max(time.time_ns() // 1000, self._arrived_us + 1)
         self._waiting_bytes += len(payload)
         self.waiting.append(Message(topic, payload, self._arrived_us, packet.retain, packet.mid))
 
