@@ -32,7 +32,8 @@ SECURE_REDIRECT_EXEMPT = [r"^health/?$"]
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS else 0
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
 # Browsers share cookies between ports, so the demo would sign a user out of the real site.
-if env.flag("FIELDOPS_DEMO"):
+DEMO = env.flag("FIELDOPS_DEMO")
+if DEMO:
     SESSION_COOKIE_NAME = "demo_sessionid"
 
 # Empty URLs mean the embedded servers.

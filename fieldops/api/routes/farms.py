@@ -1,4 +1,4 @@
-from datetime import date, time
+from datetime import date
 from typing import Any
 
 from django.http import HttpRequest
@@ -21,8 +21,12 @@ class FarmOut(Schema):
     latitude: float
     longitude: float
     elevation_m: float
-    planning_time: time
+    planning_time: str = Field(description="Local time, HH:MM")
     simulated: bool
+
+    @staticmethod
+    def resolve_planning_time(farm: Farm) -> str:
+        return f"{farm.planning_time:%H:%M}"
 
 
 class PlantingOut(Schema):

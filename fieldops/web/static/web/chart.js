@@ -102,7 +102,7 @@
     const [min, max] = xRange(chart);
     const zoom = (range) => peers.forEach((peer) => peer.setScale("x", range));
     const xAxis = { label: chart.x_label || undefined, space: 64 };
-    const xSeries = { label: chart.x_label || " " };
+    const xSeries = { label: chart.x_label || (chart.timezone ? "Time" : "x") };
     const options = {
       width: figure.clientWidth,
       height: chart.height_px,

@@ -1,0 +1,91 @@
+# A simulated farm in a tropical valley, so that something grows on whatever date the demo is opened.
+# `$dayN` stands for the Nth day of its history.
+farm: {slug: demo, name: Demo valley, timezone: America/Lima, latitude: -5.2, longitude: -80.6, elevation_m: 50, currency: USD, simulated: true}
+stations:
+  - {slug: station, name: Farm station}
+emitters:
+  - {slug: dripline, name: 2 L/h dripline, rated_lph: 2, rated_pressure_kpa: 100, exponent: 0.5, manufacturing_cv: 0.04}
+  - {slug: compensating, name: 4 L/h compensating, rated_lph: 4, rated_pressure_kpa: 100, exponent: 0.05, manufacturing_cv: 0.03, sold_as_compensating: true}
+  - {slug: microtube, name: Microtube, rated_lph: 1.2, rated_pressure_kpa: 30, exponent: 0.8, manufacturing_cv: 0.06}
+sources:
+  - {slug: well, name: Well pump, max_flow_lph: 30000, opens_at: "04:30", closes_at: "19:00"}
+plots:
+  - &rows
+    slug: tomato-north
+    name: Tomato north
+    station: station
+    source: well
+    soil: loam
+    emitter: dripline
+    area_m2: 2400
+    row_spacing_m: 1.5
+    plant_spacing_m: 0.4
+    emitters_per_plant: 1
+    wetted_fraction: 0.65
+    design_eu: 0.92
+    laterals: {count: 20, length_m: 80, inner_diameter_mm: 16, emitters: 200}
+    planting: {crop: tomato, planted_on: $day1}
+  - {<<: *rows, slug: tomato-south, name: Tomato south, planting: {crop: tomato, planted_on: $day10}}
+  - {<<: *rows, slug: pepper, name: Pepper, planting: {crop: pepper, planted_on: $day20}}
+  - {<<: *rows, slug: melon, name: Melon, soil: sandy-loam, planting: {crop: melon, planted_on: $day25}}
+  - {<<: *rows, slug: onion, name: Onion, soil: sand, max_pulse_minutes: 45, planting: {crop: onion, planted_on: $day5}}
+  - {<<: *rows, slug: cotton, name: Cotton, soil: clay, weekdays: [mon, wed, fri], planting: {crop: cotton, planted_on: $day1}}
+  - {<<: *rows, slug: sweet-corn, name: Sweet corn, line_fill_minutes: 4, planting: {crop: sweet-corn, planted_on: $day60}}
+  - {<<: *rows, slug: lettuce, name: Lettuce, planting: {crop: lettuce, planted_on: $day1}}
+  - &trees
+    <<: *rows
+    slug: lime
+    name: Lime orchard
+    emitter: compensating
+    area_m2: 9600
+    row_spacing_m: 6
+    plant_spacing_m: 4
+    emitters_per_plant: 6
+    wetted_fraction: null
+    cover_fraction: 0.7
+    laterals: {count: 16, length_m: 100, inner_diameter_mm: 17.6, emitters: 150}
+    planting: {crop: citrus, planted_on: $day1}
+  - {<<: *trees, slug: banana, name: Banana, area_m2: 4800, row_spacing_m: 3, plant_spacing_m: 2, emitters_per_plant: 3, cover_fraction: 0.9, planting: {crop: banana, planted_on: $day1}}
+  - {<<: *trees, slug: grapes, name: Table grapes, area_m2: 4800, row_spacing_m: 3, plant_spacing_m: 2, emitters_per_plant: 3, water_ec_dsm: 1.8, zero_yield_ec_dsm: 12, planting: {crop: table-grape, planted_on: $day15}}
+  - <<: *rows
+    slug: garden
+    name: Kitchen garden
+    source: null
+    emitter: microtube
+    area_m2: 150
+    row_spacing_m: 0.6
+    plant_spacing_m: 0.5
+    use_hydraulic_model: true
+    laterals: {count: 20, length_m: 12.5, inner_diameter_mm: 13, emitters: 25}
+    planting: {crop: broccoli, planted_on: $day30}
+supplies:
+  - {slug: garden, feed: tank, tank_height_m: 3, submain_bore_mm: 25}
+  - {slug: tomato-north, pressure_kpa: 108, submain_bore_mm: 50}
+sensors:
+  - &tensiometer
+    slug: tomato-north-30cm
+    name: Tomato north, 30 cm
+    plot: tomato-north
+    kind: tensiometer
+    depth_cm: 30
+    unit: cbar
+    moisture_curve: {type: power, a: 39.57, b: -0.2398, basis: gravimetric}
+  - {<<: *tensiometer, slug: tomato-south-30cm, name: "Tomato south, 30 cm", plot: tomato-south}
+  - {<<: *tensiometer, slug: melon-30cm, name: "Melon, 30 cm", plot: melon}
+  - {<<: *tensiometer, slug: melon-60cm, name: "Melon, 60 cm", plot: melon, depth_cm: 60}
+  - {<<: *tensiometer, slug: pepper-30cm, name: "Pepper, 30 cm", plot: pepper}
+  - {<<: *tensiometer, slug: onion-20cm, name: "Onion, 20 cm", plot: onion, depth_cm: 20}
+  - slug: lime-40cm
+    name: Lime, 40 cm (LoRaWAN)
+    plot: lime
+    kind: matric_potential
+    depth_cm: 40
+    unit: kPa
+    calibration: {type: linear, slope: -1, offset: 0}
+    topic: v3/demo@ttn/devices/lime-40cm/up
+    field: water_potential
+  - &gauge {slug: tomato-south-inlet, name: Tomato south inlet, plot: tomato-south, kind: pressure, unit: kPa, calibration: {type: linear, slope: 15.625, offset: -62.5}}
+  - {<<: *gauge, slug: pepper-inlet, name: Pepper inlet, plot: pepper}
+  - {<<: *gauge, slug: melon-inlet, name: Melon inlet, plot: melon}
+  - {slug: tomato-south-flow, name: Tomato south flow, plot: tomato-south, kind: flow, unit: L/h}
+  - {slug: banana-meter, name: Banana meter, plot: banana, kind: water_meter, unit: L}

@@ -1,0 +1,71 @@
+"""Makes the simulated farm, or brings it up to today."""
+
+from datetime import timedelta
+from importlib.resources import files
+from string import Template
+
+from django.db import transaction
+from django.utils import timezone
+
+from fieldops.farms.farm_file.load import load_farm
+from fieldops.farms.farm_file.syntax import parse
+from fieldops.farms.models import Farm, Member, User
+from fieldops.farms.roles import Role
+from scheduling.demo import records
+from scheduling.demo.devices import Devices
+from scheduling.demo.story import HISTORY_DAYS, SLUG, Story
+from scheduling.models import Plan
+from scheduling.planner import plan_farm
+from sensors.review import settle
+from sensors.store import store_readings
+from sensors.times import from_us
+
+USERS = {"manager": Role.MANAGER, "field": Role.FIELD_STAFF, "agronomist": Role.AGRONOMIST}
+ADMINISTRATOR = "admin"
+# Past this, its crops are harvested and there is little left to show.
+REMAKE_AFTER_DAYS = 20
+
+
+@transaction.atomic
+def seed_demo(password: str) -> Farm:
+    farm = Farm.objects.filter(slug=SLUG, simulated=True).first()
+    if farm and Story.of(farm).number_of(farm.today()) > HISTORY_DAYS + REMAKE_AFTER_DAYS:
+        farm.delete()
+        farm = None
+    farm = farm or _new_farm()
+    _add_users(farm, password)
+    story = Story.of(farm)
+    records.record_weather(farm, story)
+    latest = Plan.objects.filter(plot__farm=farm).order_by("date").last()
+    plan_farm(farm, latest.date if latest else story.first_day, farm.today())
+    _record_readings(farm, story)
+    plan_farm(farm)
+    return farm
+
+
+def _new_farm() -> Farm:
+    layout = Template(files(__package__).joinpath("farm.yaml").read_text(encoding="utf-8"))
+    timezone_name = parse(layout.template)["farm"]["timezone"]
+    story = Story(Farm(timezone=timezone_name).today() - timedelta(HISTORY_DAYS))
+    dates = {f"day{number}": story.date_of(number) for number in range(1, HISTORY_DAYS)}
+    farm, _changes = load_farm(parse(layout.safe_substitute(dates)))
+    records.record_audits(farm, story)
+    records.record_bench_tests(farm, story)
+    return farm
+
+
+def _add_users(farm: Farm, password: str) -> None:
+    for name, role in USERS.items():
+        user = User.objects.filter(username=name).first() or User.objects.create_user(name, password=password)
+        Member.objects.get_or_create(farm=farm, user=user, defaults={"role": role})
+    if not User.objects.filter(username=ADMINISTRATOR).exists():
+        User.objects.create_superuser(ADMINISTRATOR, password=password)
+
+
+def _record_readings(farm: Farm, story: Story) -> None:
+    devices = Devices(farm)
+    for sensor in devices.sensors:
+        latest = sensor.readings.order_by("time_us").last()
+        since = from_us(latest.time_us) if latest else farm.start_of(story.first_day)
+        store_readings(devices.history(sensor, since, timezone.now()))
+    settle(farm.sensor_set.all())
