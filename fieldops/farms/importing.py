@@ -40,10 +40,13 @@ class Importer:
 
     kind: str
     title: Any
+    description: Any = ""
     can: Can
     fields: Mapping[str, Field]  # the NAMEs of --column NAME=HEADER[:UNIT]
     template: Sequence[Sequence[Any]]  # a header and a few example rows
     target = ""  # "station" or "sensor", if the file belongs to one
+    main_field = ""  # the NAME that a bare --column HEADER stands for
+    givens: Mapping[str, Any] = {}  # by option, the label of what a user may state for a file that does not
 
     def targets(self, farm: Farm) -> QuerySet[Any]:
         raise NotImplementedError
@@ -55,6 +58,10 @@ class Importer:
     def read(self, source: Source, farm: Farm, target: Any) -> Understood:
         """Raises InputError, and writes nothing."""
         raise NotImplementedError
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def add_file_arguments(parser: CommandParser) -> None:
@@ -79,7 +86,8 @@ def command_source(command: UserCommand, options: Mapping[str, Any]) -> Iterator
 
     settled = {name: options[name] for name in ("date_order", "decimal", "encoding", "sheet", "timezone")}
     bar_format = "{desc} {percentage:3.0f}% {bar} {elapsed}"
-    with open_source(options["file"], ReadOptions(columns=tuple(options["column"]), **settled)) as source:
+    reading = ReadOptions(columns=tuple(options["column"]), given=options.get("given", {}), **settled)
+    with open_source(options["file"], reading) as source:
         try:
             with tqdm(total=1, bar_format=bar_format, delay=1, leave=False, disable=None, miniters=0) as bar:
 
@@ -102,11 +110,15 @@ class ImportCommand(FarmCommand):
         if target := self.importer.target:
             parser.add_argument(f"--{target}", required=True, help=f"the {target}'s slug")
         add_file_arguments(parser)
+        for name, label in self.importer.givens.items():
+            parser.add_argument(f"--{name}", help=f"{label}, if the file does not say")
         parser.add_argument("--dry-run", action="store_true", help="say what was understood; save nothing")
 
     def handle_farm(self, farm: Farm, **options: Any) -> None:
         importer = self.importer
         target = by_slug(importer.targets(farm), options[importer.target]) if importer.target else None
+        options["given"] = {name: options[name] for name in importer.givens if options[name]}
+        options["column"] = [self._with_name(str(column)) for column in options["column"]]
         with command_source(self, options) as source:
             understood = importer.read(source, farm, target)
             outcome = "Nothing was saved." if options["dry_run"] else understood.save(None)
@@ -117,3 +129,8 @@ class ImportCommand(FarmCommand):
             for name, column in understood.columns.items():
                 self.stdout.write(f"  {name} = {column.label}{f' in {column.unit}' if column.unit else ''}")
         self.stdout.write(outcome)
+
+    def _with_name(self, column: str) -> str:
+        importer = self.importer
+        named = column.partition("=")[0].strip() in importer.fields and "=" in column
+        return f"{importer.main_field}={column}" if importer.main_field and not named else column

@@ -1,13 +1,12 @@
 """Tells a table's data from the other rows below its header."""
 
 import re
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from fieldops.tables.cells import Row, is_date, quoted
+from fieldops.tables.cells import Row, is_date
 from fieldops.tables.faults import Faults, listed_rows
 from fieldops.tables.header import is_rule
-from fieldops.tables.limits import MAX_ROWS
 
 SUMMARY = re.compile(
     r"\W*(?:(?:grand|sub|monthly|weekly|daily|annual)[- ]?)?"
@@ -23,9 +22,7 @@ def data_rows(rows: Iterable[Row], header_rows: list[list[str]], faults: Faults)
     repeats = {tuple(cells) for cells in header_rows}
     left_out: list[int] = []
     notes: list[Row] = []
-    for count, (number, cells) in enumerate(rows):
-        if count >= MAX_ROWS:
-            raise faults.source.error(f"there are over {MAX_ROWS:,} rows. Split the file.")
+    for number, cells in rows:
         if not (cells and cells[0][:1].isdigit() and len(cells) > 1):
             cells = [cell.strip() for cell in cells]
             filled = [cell for cell in cells if cell]
@@ -81,28 +78,13 @@ def _too_wide(cells: list[str], width: int) -> str:
     return f"it has {len(cells)} cells and the header has {width}.{hint}"
 
 
-class LastRow:
-    """Holds back the last row, to see whether a download broke off in the middle of it."""
-
-    def __init__(self) -> None:
-        self.recent: deque[Row] = deque(maxlen=ROWS_COMPARED + 1)
-
-    def all_before(self, rows: Iterable[Row]) -> Iterator[Row]:
-        for row in rows:
-            if self.recent:
-                yield self.recent[-1]
-            self.recent.append(row)
-
-    def looks_cut(self) -> bool:
-        """Whether it lacks cells, or decimals, that each of the rows before it has."""
-        *before, last = (cells for _, cells in self.recent)
-        if len(before) > 1 and len(last) < min(map(len, before)):
-            return True
-        decimals = {_decimals(cells[-1]) for cells in before}
-        return len(before) == ROWS_COMPARED and len(decimals) == 1 and _decimals(last[-1]) < min(decimals)
-
-    def describe(self) -> str:
-        return f"the file breaks off after {quoted(self.recent[-1][1][-1])}, with no line end"
+def last_looks_cut(rows: Iterable[Row]) -> bool:
+    """Whether the last row lacks cells, or decimals, that each of the rows before it has."""
+    *before, last = (cells for _, cells in rows)
+    if len(before) > 1 and len(last) < min(map(len, before)):
+        return True
+    decimals = {_decimals(cells[-1]) for cells in before}
+    return len(before) == ROWS_COMPARED and len(decimals) == 1 and _decimals(last[-1]) < min(decimals)
 
 
 def _decimals(cell: str) -> int:

@@ -20,6 +20,7 @@ DATE = re.compile(
     r"|\d{4}[-/ ][^\W\d_]{3,10}[-/ ]\d{1,2}"
     r"|[^\W\d_]{3,10}\.?[- ]\d{1,2}(?:st|nd|rd|th)?[-, ]{1,2}\d{4})(?!\d)"
 )
+DATE_AND_TIME = re.compile(DATE.pattern + r"(?:[T ,_.]+(?:\d{1,2}[:h]\d\d.*|\d{4,6}Z?)?)?", re.I)
 CLOCK = re.compile(r"\d{1,2}:\d\d(?::\d\d)?(?: ?[ap]\.?m?\.?)?", re.I)
 TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 SIGNAL_UNITS = frozenset(["mv", "v", "volts", "ma", "ohm", "ohms", "kohm", "kohms", "hz", "deg c", "deg f"])
@@ -30,7 +31,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_date(cell: str) -> bool:
-    return DATE.match(cell) is not None
+    return DATE_AND_TIME.fullmatch(cell) is not None
 
 
 def is_value(cell: str) -> bool:

@@ -6,11 +6,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
+from typing import Any
 
 from fieldops.tables.cells import Row, is_value
 from fieldops.tables.encoding import find_encoding, not_encoded_as
 from fieldops.tables.fixed_width import aligned_rows
-from fieldops.tables.limits import HEAD_LINES, MAX_LINE_CHARACTERS
+from fieldops.tables.limits import HEAD_LINES, MAX_LINE_CHARACTERS, MAX_LINES
 from fieldops.tables.source import Source
 
 SEPARATORS = "\t;|,"
@@ -44,6 +45,8 @@ class TextRows:
                 if len(line) > MAX_LINE_CHARACTERS:
                     raise self.source.error(f"row {number} is over {MAX_LINE_CHARACTERS:,} characters long.")
                 if number % 10_000 == 0:
+                    if number > MAX_LINES:
+                        raise self.source.error(f"there are over {MAX_LINES:,} lines. Split the file.")
                     self.source.progress("Reading", file.tell() / self.source.size)
                 # Loggers leave NULs after a power cut, and DOS programs end a file with Ctrl-Z.
                 yield line.lstrip("\ufeff\x1a").replace("\0", " ")
@@ -66,8 +69,8 @@ class TextRows:
                 if spans_lines and self._swallows_rows(cells):
                     break
                 if spans_lines and cells[-1].endswith(END_MARK):
-                    self.source.warn(f"Row {number} is cut short, and was left out.")
-                    self.ends_mid_line = False
+                    self.ends_mid_line = True
+                    yield number, cells[:-1] or [cells[0].removesuffix(END_MARK)]
                     return
                 yield number, cells
                 number = reader.line_num + 1
@@ -85,7 +88,7 @@ class TextRows:
         )
 
 
-def _split(lines: Iterable[str], separator: str) -> "csv._reader":
+def _split(lines: Iterable[str], separator: str) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
@@ -95,8 +98,8 @@ def find_separator(head: list[str]) -> str:
     fits = {separator: _fit(head, separator) for separator in SEPARATORS}
     best = max(fits, key=fits.__getitem__)
     # A comma may be a decimal mark, and any separator may stand in a title, above columns parted by spaces.
-    words = [line.split()[:50] for line in head if "\t" not in line]
-    spaced_values = sum(is_value(word) for line in words if len(line) > 1 for word in line)
+    counts = (sum(map(is_value, line.split()[:50])) for line in head if "\t" not in line)
+    spaced_values = sum(count for count in counts if count > 1)
     in_every_line = all(best in line for line in head if line.strip())
     return best if in_every_line or fits[best][0] >= max(spaced_values, 1) else SPACES
 

@@ -1,5 +1,7 @@
 from collections.abc import Iterable
 
+import numpy as np
+
 from fieldops.errors import MAX_PROBLEMS_SHOWN
 from fieldops.tables.source import Source
 
@@ -33,6 +35,6 @@ class Faults:
 
 def listed_rows(rows: Iterable[int]) -> str:
     """Row numbers for a warning: "row 4", "rows 4, 9" or "rows 4, 9, ... (120 in all)"."""
-    numbers = list(rows)
+    numbers = np.unique(np.fromiter(rows, np.int64))
     more = f", ... ({len(numbers):,} in all)" if len(numbers) > MAX_ROWS_LISTED else ""
     return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:MAX_ROWS_LISTED]))}{more}"

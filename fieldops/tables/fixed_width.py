@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import zip_longest
 
 from fieldops.tables.cells import CLOCK, DATE, Row, is_value, name_key
 from fieldops.tables.header import CLOCK_NAMES, DATE_NAMES
@@ -27,8 +28,10 @@ def aligned_rows(head: list[str], lines: Iterator[str]) -> Iterator[Row]:
             yield number, [found[0] for found in words]
             continue
         cells = [""] * len(spans)
-        for found in words:
-            index = _nearest(spans, found.span())
+        for found, following in zip_longest(words, words[1:]):
+            # In "Hi Solar", "Hi" may stand over no column, and goes with the word that it leads.
+            leads = following and following.start() == found.end() + 1 and not _overlaps(spans, found.span())
+            index = _nearest(spans, (following if leads else found).span())
             cells[index] = f"{cells[index]} {found[0]}".lstrip()
         yield number, cells
 
@@ -36,6 +39,10 @@ def aligned_rows(head: list[str], lines: Iterator[str]) -> Iterator[Row]:
 def _is_data(line: str) -> bool:
     words = line.split()
     return len(words) > 1 and sum(map(is_value, words)) >= max(2, len(words) / 3)
+
+
+def _overlaps(spans: list[Span], word: Span) -> bool:
+    return any(start < word[1] and word[0] < end for start, end in spans)
 
 
 def _nearest(spans: list[Span], word: Span) -> int:
@@ -76,5 +83,4 @@ def _without_unnamed(spans: list[Span], names: list[Span]) -> list[Span]:
 
 def _with_empty_columns(spans: list[Span], titles: list[str]) -> list[Span]:
     names = [found.span() for line in titles[-1:] for found in re.finditer(r"\S+(?: \S+)*", line)]
-    alone = [name for name in names if not any(start < name[1] and name[0] < end for start, end in spans)]
-    return sorted(spans + alone)
+    return sorted(spans + [name for name in names if not _overlaps(spans, name)])

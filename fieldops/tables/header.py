@@ -34,6 +34,11 @@ class Column:
     def label(self) -> str:
         return self.header or f"column {self.number}"
 
+    @property
+    def full_label(self) -> str:
+        """With the group that it stands under, to tell repeated names apart: "Port 2 Temperature"."""
+        return f"{''.join(self.above[:1])[:MAX_NAME_LENGTH]} {self.label}".lstrip()
+
 
 Knows = Callable[[Column], object]
 

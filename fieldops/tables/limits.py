@@ -2,6 +2,8 @@ MEGABYTE = 1_000_000
 
 MAX_FILE_BYTES = 500 * MEGABYTE
 MAX_ROWS = 2_000_000
+# Blank lines and line breaks within cells count here.
+MAX_LINES = 3 * MAX_ROWS
 MAX_COLUMNS = 2_000
 MAX_LINE_CHARACTERS = 100_000
 # The header and the separator are looked for in this many lines.

@@ -79,12 +79,15 @@ def match_columns(table: Table, fields: Mapping[str, Field]) -> dict[str, Column
         if found is None or found[0] in chosen:
             continue
         name, column = found
-        if name in matched:
-            both = listed_columns([matched[name], column])
+        rival = matched.get(name)
+        if rival and bool(rival.unit) == bool(column.unit):
+            both = listed_columns([rival, column])
             raise table.source.error(
                 f"two columns could be {name}: {both}. Choose with --column {name}=NUMBER."
             )
-        matched[name] = column
+        # Beside "Minutes", a column called "Time" is something else.
+        if rival is None or column.unit:
+            matched[name] = column
     return matched
 
 
@@ -94,3 +97,9 @@ def require_columns(table: Table, matched: Mapping[str, Column], *names: str) ->
             f"no column is recognised as {' or '.join(absent)}. Name it with --column {absent[0]}=HEADER. "
             f"The columns are: {listed_columns(table.columns)}."
         )
+
+
+def warn_of_unused(table: Table, matched: Mapping[str, Column]) -> None:
+    used = {column.number for column in matched.values()}
+    if unused := [column for column in table.columns if column.header and column.number not in used]:
+        table.source.warn(f"Columns not used: {listed_columns(unused)}.")

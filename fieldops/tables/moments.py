@@ -34,7 +34,7 @@ def read_moments(cells: Iterable[tuple[str, str]], rows: RowNumbers, faults: Fau
     for row, (cell, clock_cell) in zip(rows, cells, strict=True):
         try:
             day, clock = split_moment(cell)
-            clock = clock_cell or clock
+            clock = clock_cell if clock_cell and not is_missing(clock_cell) else clock
             second, offset = parse_clock(clock) if clock else (0, np.nan)
             code = dates.setdefault(day, len(dates))
         except ValueError:

@@ -48,6 +48,9 @@ class Records:
         for block in self._blocks[column.number]:
             yield from block.split("\0")
 
+    def set_texts(self, column: Column, cells: list[str]) -> None:
+        self._blocks[column.number] = ["\0".join(cell.replace("\0", " ") for cell in cells)]
+
     def numbers(
         self, column: Column, quantity: str = "", *, lenient: bool = False, missing: Collection[float] = ()
     ) -> NDArray[np.float64]:

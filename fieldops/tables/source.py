@@ -4,7 +4,7 @@ import io
 import re
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, timedelta, timezone, tzinfo
@@ -33,6 +33,7 @@ class ReadOptions:
     sheet: str = ""
     timezone: str = ""
     columns: tuple[str, ...] = ()  # each NAME=HEADER[:UNIT]
+    given: Mapping[str, str] = field(default_factory=dict)  # what holds for every row, such as the plot
 
     def zone(self, default: tzinfo) -> tzinfo:
         return find_zone(self.timezone) if self.timezone else default
@@ -42,7 +43,7 @@ class ReadOptions:
 class Source:
     name: str
     file: IO[bytes]
-    options: ReadOptions = ReadOptions()
+    options: ReadOptions = field(default_factory=ReadOptions)
     progress: Progress = lambda stage, share: None
     warnings: list[str] = field(default_factory=list)
 

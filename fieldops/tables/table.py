@@ -1,15 +1,16 @@
 """The one way into a user's table: `read_table`, choose columns, `load`."""
 
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Protocol
 
-from fieldops.tables.body import LastRow, data_rows, fitted_rows, usual_width
+from fieldops.tables.body import ROWS_COMPARED, data_rows, fitted_rows, last_looks_cut, usual_width
 from fieldops.tables.cells import Row, is_date, is_value, name_key, quoted
 from fieldops.tables.delimited import TextRows
 from fieldops.tables.faults import Faults
 from fieldops.tables.header import Column, Knows, find_header, header_columns, is_rule, named_column
-from fieldops.tables.limits import HEAD_LINES, MAX_COLUMNS
+from fieldops.tables.limits import HEAD_LINES, MAX_COLUMNS, MAX_ROWS
 from fieldops.tables.numbers import decimal_marks
 from fieldops.tables.records import Records
 from fieldops.tables.source import Source
@@ -52,7 +53,7 @@ def read_table(source: Source, knows: Knows = lambda column: False) -> "Table":
 class Table:
     def __init__(self, source: Source, rows: Rows, knows: Knows = lambda column: False) -> None:
         self.source = source
-        self._rows = rows
+        self.rows = rows
         head = [
             (number, [cell.strip() for cell in cells])
             for number, cells in islice(rows, HEAD_LINES)
@@ -63,7 +64,6 @@ class Table:
         if max(len(cells) for _, cells in head) > MAX_COLUMNS:
             raise source.error(f"there are over {MAX_COLUMNS:,} columns.")
         index = find_header(head, knows)
-        self.has_header = index is not None
         if index is None:
             index = start = next((i for i, (_, cells) in enumerate(head) if _starts_data(cells)), 0)
             self.columns = [named_column(n, "") for n in range(1, usual_width(head[start:]) + 1)]
@@ -81,14 +81,14 @@ class Table:
     def find(self, header_or_number: str) -> Column:
         """The column that a user means by a header, in any case and spacing, or by its number."""
         wanted = header_or_number.strip()
-        key = name_key(wanted)
+        key = name_key(wanted) or None
         for matches in (
             lambda column: str(column.number) == wanted,
             lambda column: column.header == wanted,
             lambda column: name_key(column.header) == key,
             lambda column: column.key == key,
-            lambda column: key and name_key(" ".join([*column.above, column.header])) == key,
-            lambda column: key and f"_{key}_" in f"_{name_key(column.header)}_",
+            lambda column: name_key(column.full_label) == key,
+            lambda column: key and not key.isdigit() and f"_{key}_" in f"_{name_key(column.header)}_",
         ):
             found = [column for column in self.columns if matches(column)]
             if len(found) == 1:
@@ -100,17 +100,22 @@ class Table:
             f"there is no column {quoted(wanted)}. It has: {listed_columns(self.columns)}."
         )
 
-    def load(self, columns: Iterable[Column], *, lenient: bool = False) -> Records:
+    def decimal_marks(self) -> set[str]:
+        """Those that the file's first rows show. With semicolons, either is likely."""
+        marks = decimal_marks(cell for _, cells in self.first_rows for cell in cells[:100])
+        return marks or ({"point", "comma"} if self.rows.separator == ";" else set())
+
+    def load(self, columns: Iterable[Column], *, lenient: bool = False, max_rows: int = MAX_ROWS) -> Records:
         """Read the file's data rows. If `lenient`, a last row that was cut short is left out, not a fault."""
         faults = Faults(self.source)
-        marks = decimal_marks(cell for _, cells in self.first_rows for cell in cells[:100])
-        if not marks and self._rows.separator == ";":
-            marks = {"point", "comma"}
-        usual = usual_width(self.first_rows) if self._rows.separator else 0
-        rows = self._whole_rows(faults, lenient)
-        if not self._rows.separator:
+        usual = usual_width(self.first_rows) if self.rows.separator else 0
+        rows: Iterator[Row] = islice(self._whole_rows(faults, lenient), max_rows + 1)
+        if not self.rows.separator:
             rows = ((number, cells[: len(self.columns)]) for number, cells in rows)
-        records = Records(fitted_rows(rows, len(self.columns), usual, faults), columns, faults, marks)
+        rows = fitted_rows(rows, len(self.columns), usual, faults)
+        records = Records(rows, columns, faults, self.decimal_marks())
+        if len(records) > max_rows:
+            raise self.source.error(f"there are over {max_rows:,} rows. Split the file.")
         self.source.progress("Reading", 1)
         if not len(records):
             faults.check()
@@ -118,18 +123,31 @@ class Table:
         return records
 
     def _whole_rows(self, faults: Faults, lenient: bool) -> Iterator[Row]:
-        below_header = (row for row in self._rows if row[0] > self._header_end)
-        last = LastRow()
-        yield from last.all_before(data_rows(below_header, self._header_rows, faults))
-        if not last.recent:
+        """The data rows, each held back by one to see whether a download broke off in the last."""
+        last_in_file = 0
+
+        def below_header() -> Iterator[Row]:
+            nonlocal last_in_file
+            for row in self.rows:
+                last_in_file = row[0]
+                if last_in_file > self._header_end:
+                    yield row
+
+        recent: deque[Row] = deque(maxlen=ROWS_COMPARED + 1)
+        for row in data_rows(below_header(), self._header_rows, faults):
+            if recent:
+                yield recent[-1]
+            recent.append(row)
+        if not recent:
             return
-        number = last.recent[-1][0]
-        if not (self._rows.ends_mid_line and last.looks_cut()):
-            yield last.recent[-1]
+        number, cells = recent[-1]
+        cause = f"the file breaks off after {quoted(cells[-1])}"
+        if not (self.rows.ends_mid_line and number == last_in_file and last_looks_cut(recent)):
+            yield number, cells
         elif lenient:
-            self.source.warn(f"Row {number} was left out: {last.describe()}.")
+            self.source.warn(f"Row {number} was left out: {cause}.")
         else:
-            faults.add(number, f"{last.describe()}. Complete the row, or end it with a line break.")
+            faults.add(number, f"{cause}. Complete the row, or end it with a line break.")
 
 
 def _starts_data(cells: list[str]) -> bool:
@@ -137,8 +155,9 @@ def _starts_data(cells: list[str]) -> bool:
 
 
 def listed_columns(columns: list[Column]) -> str:
+    uses = Counter(column.header for column in columns)
     names = [
-        f"{column.number} {quoted(' '.join(filter(None, [*column.above[:1], column.header])))}"
+        f"{column.number} {quoted(column.full_label if uses[column.header] > 1 else column.header)}"
         for column in columns[:MAX_COLUMNS_LISTED]
     ]
     return ", ".join(names) + (", ..." if len(columns) > MAX_COLUMNS_LISTED else "")

@@ -1,14 +1,18 @@
 import tempfile
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
-from django.http import FileResponse, HttpRequest, StreamingHttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponseBadRequest, StreamingHttpResponse
+from django.http.response import HttpResponseBase
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
+from django.utils.translation import gettext as _
 
 from fieldops.tables.writer import Rows, csv_pieces, write_xlsx
 
+# A workbook cannot be streamed, and the request waits while it is written.
+MAX_XLSX_ROWS = 100_000
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -16,12 +20,14 @@ def wants_download(request: HttpRequest) -> bool:
     return request.GET.get("format") in ("csv", "xlsx")
 
 
-def table_download(
-    request: HttpRequest, name: str, header: Sequence[Any], rows: Rows
-) -> StreamingHttpResponse:
+def table_download(request: HttpRequest, name: str, header: Sequence[Any], rows: Rows) -> HttpResponseBase:
     """Rows of plain values as an xlsx file if the query says ?format=xlsx, else as CSV."""
     stem = slugify(name) or "table"
     if request.GET.get("format") == "xlsx":
+        rows = list(islice(rows, MAX_XLSX_ROWS + 1))
+        if len(rows) > MAX_XLSX_ROWS:
+            refusal = _("This table has over %s rows, too many for an xlsx download. Download it as CSV.")
+            return HttpResponseBadRequest(refusal % f"{MAX_XLSX_ROWS:,}", content_type="text/plain")
         file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
         write_xlsx(file, header, rows)
         file.seek(0)

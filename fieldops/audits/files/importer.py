@@ -1,0 +1,157 @@
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from fractions import Fraction
+from functools import partial
+from math import isnan
+
+import numpy as np
+from django.utils.translation import gettext_lazy as _
+
+from fieldops.audits.cans import AuditSheet, CanReading
+from fieldops.audits.files.fields import FIELDS, emitter_place, lateral_number
+from fieldops.audits.files.layouts import can_records
+from fieldops.audits.models import Audit
+from fieldops.audits.saving import check_audits, save_audits
+from fieldops.errors import InputError
+from fieldops.farms.importing import SAMPLE_ROWS, Importer, Understood, counted
+from fieldops.farms.models import Farm, Lateral, Plot, User
+from fieldops.farms.plot_names import named_plots
+from fieldops.farms.roles import Can
+from fieldops.tables.cells import NUMBER, quoted
+from fieldops.tables.faults import listed_rows
+from fieldops.tables.header import Column
+from fieldops.tables.numbers import parse_number
+from fieldops.tables.records import Records
+from fieldops.tables.source import Source
+
+# No can holds this many litres, and hardly an emitter gives this many an hour.
+CLEARLY_MILLILITRES = 20
+
+
+class AuditImporter(Importer):
+    kind = "audits"
+    title = _("Catch-can audits")
+    description = _("A row for each can, or a grid of laterals by positions as it is written in the field.")
+    can = Can.LOG
+    fields = FIELDS
+    givens = {
+        "plot": _("Plot"),
+        "date": _("Date"),
+        "minutes": _("Catch time (min)"),
+        "unit": _("Unit of a grid's values: mL, L or L/h"),
+    }
+    template = [
+        ["plot", "date", "lateral", "emitter", "volume_ml", "minutes", "pressure_kpa"],
+        ["north", "2025-06-15", 1, 1, 168, 5, 102],
+        ["north", "2025-06-15", 1, 33, 164, 5, None],
+        ["north", "2025-06-15", 1, 67, 161, 5, None],
+        ["north", "2025-06-15", 1, 100, 157, 5, 91],
+    ]
+
+    def read(self, source: Source, farm: Farm, target: None) -> Understood:
+        layout, records, columns, in_file = can_records(self.table(source))
+        sheets = _sheets(records, columns, farm)
+        try:
+            check_audits(farm, sheets)
+        except InputError as error:
+            raise source.error("nothing was imported.", error.problems) from None
+        _warn_of_replacements(sheets, farm, source)
+        cans = [(sheet, can.with_flow()) for sheet in sheets[:SAMPLE_ROWS] for can in sheet.cans]
+        return Understood(
+            layout=layout,
+            summary=f"{counted(len(sheets), 'audit')} of {counted(len(records), 'can')}",
+            columns=in_file,
+            first=min(sheet.day for sheet in sheets),
+            last=max(sheet.day for sheet in sheets),
+            sample_header=["plot", "date", *CanReading._fields],
+            sample=[[sheet.plot, sheet.day, *can] for sheet, can in cans[:SAMPLE_ROWS]],
+            save=partial(_save, farm, sheets),
+        )
+
+
+def _sheets(records: Records, columns: dict[str, Column], farm: Farm) -> list[AuditSheet]:
+    plots = named_plots(records, columns["plot"], farm)
+    days = records.dates(columns["date"]).tolist()
+    positions = list(_positions(records, columns, plots, farm))
+    amounts = [_amounts(records, columns, name) for name in CanReading._fields[2:]]
+    records.faults.check()
+    cans: dict[tuple[Plot, date], list[tuple[int, CanReading]]] = defaultdict(list)
+    blank = []
+    for row, plot, day, position, *measured in zip(
+        records.rows, plots, days, positions, *amounts, strict=True
+    ):
+        assert plot is not None
+        can = CanReading(*position, *measured)
+        if can.volume_ml is None and can.flow_lph is None:
+            blank.append(row)
+        cans[plot, day].append((int(row), can))
+    if blank:
+        records.source.warn(f"Blank cans are left out of the results, not read as 0: {listed_rows(blank)}.")
+    return [
+        AuditSheet(plot, day, [can for _, can in numbered], rows=[row for row, _ in numbered])
+        for (plot, day), numbered in cans.items()
+    ]
+
+
+def _positions(
+    records: Records, columns: dict[str, Column], plots: list[Plot | None], farm: Farm
+) -> Iterator[tuple[int, int]]:
+    emitter_counts: dict[tuple[int, int], int] | None = None
+    cells = zip(records.texts(columns["lateral"]), records.texts(columns["emitter"]), strict=True)
+    for row, plot, (lateral_cell, emitter_cell) in zip(records.rows, plots, cells, strict=True):
+        lateral, emitter = lateral_number(lateral_cell), emitter_place(emitter_cell)
+        if lateral is None:
+            records.faults.add(row, f"{quoted(lateral_cell)} is not a lateral's number")
+        elif emitter is None:
+            records.faults.add(row, f"{quoted(emitter_cell)} is not an emitter's number")
+        elif isinstance(emitter, Fraction) and plot:
+            if emitter_counts is None:
+                laterals = Lateral.objects.filter(plot__farm=farm).values_list("plot", "number", "emitters")
+                emitter_counts = {(plot_id, number): count for plot_id, number, count in laterals.iterator()}
+            if (plot.pk, lateral) not in emitter_counts:
+                records.faults.add(
+                    row, f"{plot.slug} has no lateral {lateral} to find {quoted(emitter_cell)} on"
+                )
+            emitter = max(1, round(emitter * emitter_counts.get((plot.pk, lateral), 0)))
+        yield lateral or 0, int(emitter or 0)
+
+
+def _amounts(records: Records, columns: dict[str, Column], name: str) -> list[float | None]:
+    if name not in columns:
+        return [None] * len(records)
+    column = columns[name]
+    if name == "volume_ml" and not column.unit:
+        column = _in_millilitres_if_clear(records, column)
+    values = records.numbers(column, FIELDS[name].quantity) * (1000 if name == "volume_ml" else 1)
+    # Rounding undoes the last-digit error of a conversion, so that 340 mL is stored as 340.
+    return [None if isnan(value) else float(f"{value:.12g}") for value in values.tolist()]
+
+
+def _in_millilitres_if_clear(records: Records, column: Column) -> Column:
+    bare = [cell for cell in records.texts(column) if NUMBER.fullmatch(cell)]
+    if not bare:
+        return column
+    if not np.median([parse_number(cell, "")[0] for cell in bare]) >= CLEARLY_MILLILITRES:
+        raise records.source.error(
+            "the values caught have no unit, and could be mL, L or L/h. Write it in the file, "
+            "or give it with --unit (a grid) or --column volume_ml=HEADER:UNIT."
+        )
+    records.source.warn("The volumes have no unit, and were read as mL: in litres they would be impossible.")
+    return replace(column, unit="mL")
+
+
+def _warn_of_replacements(sheets: list[AuditSheet], farm: Farm, source: Source) -> None:
+    days = [sheet.day for sheet in sheets]
+    stored = Audit.objects.filter(plot__farm=farm, day__range=(min(days), max(days))).values_list(
+        "plot", "day"
+    )
+    if count := len(set(stored) & {(sheet.plot.pk, sheet.day) for sheet in sheets}):
+        source.warn(f"Already stored, and replaced where the cans differ: {counted(count, 'audit')}.")
+
+
+def _save(farm: Farm, sheets: list[AuditSheet], user: User | None) -> str:
+    saved = save_audits(farm, sheets, user)
+    new = counted(saved.created, "new audit")
+    return f"{new}; {saved.corrected:,} corrected; {saved.unchanged:,} already there."

@@ -1,0 +1,86 @@
+"""What reading a file found, in the plain form that an Upload stores and its page shows."""
+
+import math
+import re
+from collections import Counter
+from datetime import date, datetime
+from typing import Any
+
+from fieldops.errors import InputError
+from fieldops.farms.importing import Understood
+from fieldops.tables.cells import name_key
+from fieldops.tables.header import Column
+from fieldops.tables.table import Table
+
+Report = dict[str, Any]
+
+COLUMNS_OFFERED = 300
+ROWS_SHOWN = 5
+CELL_LENGTH = 40
+# As the page labels them.
+OPTION_LABELS = {
+    "--date-order": "Date order", "--decimal": "Decimal mark", "--encoding": "Encoding", "--sheet": "Sheet",
+    "--timezone": "Time zone", "--column": "Columns", "--plot": "Plot", "--date": "Date",
+    "--minutes": "Catch time", "--unit": "Unit",
+}  # fmt: skip
+OPTION = re.compile(r"(--[a-z-]+)(?: \w+=(?:HEADER|NUMBER)(?::UNIT)?)?(?: (dmy|mdy|ymd|point|comma)\b)?")
+
+
+def in_page_words(message: str) -> str:
+    """A message with the page's name for each command-line option in it."""
+
+    def label(found: re.Match[str]) -> str:
+        if found[1] not in OPTION_LABELS:
+            return found[0]
+        return f"“{OPTION_LABELS[found[1]]}”{f': {found[2]}' if found[2] else ''}"
+
+    return OPTION.sub(label, message).replace("\0", " ")
+
+
+def table_report(table: Table) -> Report:
+    columns = table.columns[:COLUMNS_OFFERED]
+    uses = Counter(name_key(column.header) for column in table.columns)
+    return {
+        "headers": [_header(column, repeated=uses[name_key(column.header)] > 1) for column in columns],
+        "first_rows": [
+            [cell[:CELL_LENGTH] for cell in cells[: len(columns)]]
+            for _, cells in table.first_rows[:ROWS_SHOWN]
+        ],
+    }
+
+
+def _header(column: Column, repeated: bool) -> dict[str, Any]:
+    # A name outlasts a change in the order of the columns, so it is the better one to remember.
+    by_name = not repeated and re.fullmatch(r"[^:=]*[^\W\d][^:=]*", column.header)
+    return {
+        "number": column.number,
+        "label": column.full_label if repeated else column.label,
+        "reference": column.header if by_name else str(column.number),
+    }
+
+
+def understood_report(understood: Understood) -> Report:
+    return {
+        "layout": str(understood.layout),
+        "summary": str(understood.summary),
+        "first": _in_words(understood.first),
+        "last": _in_words(understood.last),
+        "columns": {name: [column.number, column.unit] for name, column in understood.columns.items()},
+        "sample_header": list(map(str, understood.sample_header)),
+        "sample": [list(map(_shown, row)) for row in understood.sample],
+    }
+
+
+def refusal_report(error: InputError) -> Report:
+    return {"refusal": list(map(in_page_words, error.lines()))}
+
+
+def _in_words(day: date) -> str:
+    """With the month's name, so that a swap of day and month stands out."""
+    return f"{day.day} {day:%B %Y}" + (f", {day:%H:%M}" if isinstance(day, datetime) else "")
+
+
+def _shown(value: Any) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "–"
+    return f"{value:z.7g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,130 @@
+"""Imports a log of water applied."""
+
+import math
+from collections.abc import Iterator
+from datetime import UTC, datetime, time
+from functools import partial
+
+import numpy as np
+from django.utils.translation import gettext_lazy as _
+
+from fieldops.farms.importing import SAMPLE_ROWS, Importer, Understood, counted
+from fieldops.farms.models import Farm, User
+from fieldops.farms.plot_names import PLOT_FIELD, named_plots
+from fieldops.farms.roles import Can
+from fieldops.tables.cells import is_missing
+from fieldops.tables.faults import listed_rows
+from fieldops.tables.header import DATE_NAMES, MOMENT_NAMES, Column
+from fieldops.tables.mapping import Field, match_columns, require_columns, warn_of_unused
+from fieldops.tables.records import Records
+from fieldops.tables.source import Source
+from scheduling.irrigations import Run, replace_imported, run_problem
+
+MAX_RUNS = 500_000
+
+
+class IrrigationImporter(Importer):
+    kind = "irrigations"
+    title = _("Water applied")
+    description = _("A row for each run: plot, date and minutes. Runs of one day add up.")
+    can = Can.LOG
+    fields = {
+        "plot": PLOT_FIELD,
+        "date": Field(_("Date"), names=" ".join(DATE_NAMES | MOMENT_NAMES)),
+        "minutes": Field(
+            _("Run time"), "duration", "min",
+            "min mins minutos hours horas duration run run_time runtime duracion tiempo_de_riego tiempo",
+        ),
+        "litres": Field(_("Volume, if no run time"), "volume", "L", "liters litros m3 volume volumen"),
+        "start": Field(_("Start time"), names="start_time started time hora inicio hora_de_inicio"),
+    }  # fmt: skip
+    template = [
+        ["plot", "date", "minutes", "start"],
+        ["north", "2025-06-15", 90, "05:30"],
+        ["north", "2025-06-15", 45, "19:00"],
+    ]
+
+    def read(self, source: Source, farm: Farm, target: None) -> Understood:
+        table = self.table(source)
+        columns = match_columns(table, self.fields)
+        require_columns(table, columns, "plot", "date", "litres" if "litres" in columns else "minutes")
+        warn_of_unused(table, columns)
+        records = table.load(columns.values(), max_rows=MAX_RUNS)
+        runs = list(_checked_runs(records, columns, farm))
+        records.faults.check()
+        plots = farm.plot_set.in_bulk({run.plot_id for run in runs[:SAMPLE_ROWS]})
+        return Understood(
+            layout="Irrigation log",
+            summary=f"{counted(len(runs), 'run')} on {counted(len({run.plot_id for run in runs}), 'plot')}",
+            columns=columns,
+            first=min(run.date for run in runs),
+            last=max(run.date for run in runs),
+            sample_header=["plot", "date", "start", "minutes", "litres"],
+            sample=[[plots[r.plot_id], r.date, r.start, r.minutes, r.litres] for r in runs[:SAMPLE_ROWS]],
+            save=partial(_save, farm, runs),
+        )
+
+
+def _checked_runs(records: Records, columns: dict[str, Column], farm: Farm) -> Iterator[Run]:
+    def amounts(name: str, quantity: str) -> list[float | None]:
+        values = records.numbers(columns[name], quantity) if name in columns else [math.nan] * len(records)
+        return [None if math.isnan(value) else float(value) for value in values]
+
+    today = farm.today()
+    repeats = []
+    started: dict[tuple[object, ...], tuple[int, Run]] = {}
+    for row, plot, (moment, start), minutes, litres in zip(
+        records.rows,
+        named_plots(records, columns["plot"], farm),
+        _starts(records, columns, farm),
+        amounts("minutes", "duration"),
+        amounts("litres", "volume"),
+        strict=True,
+    ):
+        if plot is None or moment is None:
+            continue
+        run = Run(plot.pk, moment.date(), minutes, start, litres if minutes is None else None)
+        if minutes is None and litres is None:
+            records.faults.add(row, "the run time is missing. Write 0 for a run that was skipped.")
+        elif problem := run_problem(run, today):
+            records.faults.add(row, problem)
+        first_row, first = started.setdefault((plot.pk, moment), (row, run)) if start else (row, run)
+        if first_row == row:
+            yield run
+        elif first == run:
+            repeats.append(row)
+        else:
+            records.faults.add(row, f"row {first_row} has another run of that plot with the same start")
+    if repeats:
+        records.source.warn(f"Counted once, as an earlier row has the same run: {listed_rows(repeats)}.")
+
+
+def _starts(
+    records: Records, columns: dict[str, Column], farm: Farm
+) -> Iterator[tuple[datetime | None, time | None]]:
+    """Each run's moment by the farm's clock, and its time of day if the file gives one."""
+    moments = records.moments(columns["date"], columns.get("start"))
+    timed = moments.clock > moments.clock.astype("datetime64[D]")
+    if "start" in columns:
+        starts = list(records.texts(columns["start"]))
+        timed |= [not is_missing(cell) for cell in starts]
+        for row, cell in zip(records.rows, starts, strict=True):
+            # It may be the second half of minutes that were typed as 33,5.
+            if cell.isdigit() and len(cell) < 3:
+                records.faults.add(row, f'"{cell}" is not a start time: write it as in 05:30')
+    elsewhere = timed & (~np.isnan(moments.offset_s) | bool(records.source.options.timezone))
+    moments.offset_s[~elsewhere] = 0
+    in_utc = records.in_utc(moments, records.source.options.zone(farm.zone))
+    for moment, has_time, moved in zip(in_utc.tolist(), timed, elsewhere, strict=True):
+        local = (
+            moment.replace(tzinfo=UTC).astimezone(farm.zone).replace(tzinfo=None)
+            if moved and moment
+            else moment
+        )
+        yield local, local.time() if local and has_time else None
+
+
+def _save(farm: Farm, runs: list[Run], user: User | None) -> str:
+    days = len({(run.plot_id, run.date) for run in runs})
+    changed = replace_imported(farm, runs, user)
+    return f"{counted(changed, 'plot-day')} saved; {days - changed:,} already there."

@@ -1,0 +1,88 @@
+from datetime import date, datetime, time
+
+import pytest
+from django.core.management import CommandError
+
+from scheduling.models import Irrigation
+from tests.factories import make_farm, make_plot
+from tests.imports import import_file, workbook
+
+LOG = "plot,date,minutes,start\nnorth,2024-06-15,90,05:30\nnorth,2024-06-15,30,\n"
+DAY = date(2024, 6, 15)
+
+
+@pytest.fixture(autouse=True)
+def north(db):
+    return make_plot(make_farm(timezone="Europe/Madrid"))
+
+
+def runs():
+    return list(Irrigation.objects.values_list("date", "minutes", "start"))
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        LOG,
+        "Parcela;Fecha;Duración (h);Hora\nNorth;15/06/2024;1,5;5:30\nNorth;15/06/2024;0,5;\n",
+        "Plot,Date,Run time\nnorth,2024-06-15 5:30 AM,1 h 30 min\nnorth,2024-06-15,30 min\n",
+        "plot,date,hours\nnorth,2024-06-15T03:30:00Z,1.5\nnorth,2024-06-15,0.5\n",
+        workbook(
+            Log=[["plot", "date", "minutes", "start"], ["north", DAY, 90, time(5, 30)], ["north", DAY, 30]]
+        ),
+        workbook(
+            Log=[
+                ["plot", "date", "minutes"],
+                ["north", datetime.combine(DAY, time(5, 30)), 90],
+                ["north", DAY, 30],
+            ]
+        ),
+    ],
+    ids=["plain", "Spanish", "units in cells", "UTC", "xlsx", "xlsx with the time in the date"],
+)
+def test_layouts(log):
+    import_file("irrigations", log)
+    assert runs() == [(DAY, 90, time(5, 30)), (DAY, 30, None)]
+
+
+def test_a_repeat_changes_nothing_and_a_correction_replaces():
+    import_file("irrigations", LOG)
+    assert "0 plot-days saved; 1 already there" in import_file("irrigations", LOG).out
+    import_file("irrigations", LOG.replace("90", "60"))
+    assert [minutes for _, minutes, _ in runs()] == [60, 30]
+
+
+def test_equal_runs_add_up_unless_they_share_a_start():
+    printed = import_file("irrigations", LOG + LOG)
+    assert sorted(minutes for _, minutes, _ in runs()) == [30, 30, 90]
+    assert "Counted once" in printed.err
+
+
+def test_a_run_belongs_to_the_farms_day():
+    import_file("irrigations", "plot,date,start,minutes\nnorth,2024-06-14,23:30,60\n", "--timezone", "UTC")
+    assert runs() == [(DAY, 60, time(1, 30))]
+
+
+def test_volumes_stand_in_for_minutes():
+    import_file("irrigations", "plot,date,Volume (m3)\nnorth,2024-06-15,2.5\n")
+    assert Irrigation.objects.get().litres == 2500
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("north,2024-06-15,45,05:30", "row 2 has another run of that plot with the same start"),
+        ("north,2024-06-16,,", "the run time is missing"),
+        ("north,2024-06-16,-5,", "A run of -5.* is impossible"),
+        ("north,2024-06-16,1:30,", '"1:30" under "minutes" is not a number'),
+        ("north,2024-06-16,33,5,", "it has 5 cells"),
+        ("north,2024-06-16,33,5", '"5" is not a start time'),
+        ("north,2199-06-16,5,", ".* is in the future"),
+        ("north,2024-06-16,5,dawn", '"2024-06-16 dawn" is not a date or time'),
+        ("east,2024-06-16,5,", 'there is no plot "east"'),
+    ],
+)
+def test_refusals_name_the_row_and_store_nothing(row, cause):
+    with pytest.raises(CommandError, match=f"row 4: {cause}"):
+        import_file("irrigations", f"{LOG}{row}\n")
+    assert runs() == []
