@@ -32,3 +32,15 @@ def porosity_percent(bulk_density_g_cm3: float) -> float:
 def depletion_percent(moisture: float, field_capacity: float) -> float:
     """Share of the water at field capacity that is gone (Sah 2009). Negative after rain."""
     return 100 * (field_capacity - moisture) / field_capacity
+
+
+def run_change(tension_kpa: float, start_kpa: float, stop_kpa: float) -> float:
+    """The share by which to change a day's run: from -1, none of it, to 0.5. 0 between the thresholds.
+
+    A rule of thumb, not a water balance: a tensiometer speaks for one spot of the wetted bulb.
+    """
+    if tension_kpa > start_kpa:
+        return min(max(round(tension_kpa / start_kpa - 1, 1), 0.1), 0.5)
+    if tension_kpa < stop_kpa:
+        return -1.0 if tension_kpa < stop_kpa * 2 / 3 else -0.5
+    return 0.0

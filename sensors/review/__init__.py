@@ -3,6 +3,6 @@
 They are a function of the stored raw values alone, so the order and batching of arrivals cannot matter.
 """
 
-from sensors.review.queue import settle
+from sensors.review.queue import reviewed, settle
 
-__all__ = ["settle"]
+__all__ = ["reviewed", "settle"]

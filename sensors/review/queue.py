@@ -5,6 +5,7 @@ import logging
 import numpy as np
 from django.db import transaction
 from django.db.models import QuerySet
+from django.dispatch import Signal
 
 from sensors import bulk
 from sensors.kinds import TOTALLED_KINDS
@@ -17,6 +18,9 @@ logger = logging.getLogger(__name__)
 
 SLICE_READINGS = 50_000
 MAX_SPANS = 5000
+
+# Sent in the transaction that saves a review, with `sensor`, `first_us` and `last_us`.
+reviewed = Signal()
 
 
 def settle(sensors: QuerySet[Sensor]) -> None:
@@ -74,6 +78,7 @@ def _review_slice(sensor_id: int) -> bool:
         _save_marks(sensor, window, falls)
         if sensor.kind in TOTALLED_KINDS:
             _save_totals(sensor, window, first_us, last_us)
+        reviewed.send(Sensor, sensor=sensor, first_us=window.first_us, last_us=window.last_us)
         # A run is marked to its end, but totals are made only for the span.
         done_us = last_us if sensor.kind in TOTALLED_KINDS else window.last_us
         if done_us < end_us:

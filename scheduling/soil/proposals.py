@@ -1,0 +1,154 @@
+"""Changes to today's run that the soil suggests. They are worked out when asked for, so none goes stale."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from statistics import fmean
+
+import numpy as np
+from django.db.models import Max, QuerySet, prefetch_related_objects
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from fieldops.agronomy import runtime
+from fieldops.agronomy.arrays import Floats
+from fieldops.agronomy.soil import run_change
+from fieldops.errors import InputError
+from fieldops.farms.access import require
+from fieldops.farms.models import Farm, Plot, User
+from fieldops.farms.models.plot import MINUTES_PER_DAY
+from fieldops.farms.roles import Can
+from scheduling.adjustments import adjust_run
+from scheduling.models import Plan, SupersededAdvice
+from scheduling.soil.state import DRY, WET, SoilState, soil_states, tension_sensors
+from sensors.models import Quality, Reading
+from sensors.times import to_us
+
+# Later than this after the advice, the run may be under way, and only a person may change it.
+AUTOMATIC_WITHIN = timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Proposal:
+    plan: Plan
+    minutes: int
+    reason: str
+
+
+def todays_plans(farm: Farm, plots: QuerySet[Plot] | list[Plot]) -> list[Plan]:
+    plans = Plan.objects.filter(plot__in=plots, date=farm.today())
+    return list(plans.select_related("plot__farm"))
+
+
+def proposals_for(farm: Farm, plans: Sequence[Plan]) -> dict[int, Proposal]:
+    """By plot id, for those of today's `plans` that the soil would change, in a fixed number of queries."""
+    today = farm.today()
+    plans = [plan for plan in plans if plan.date == today and _open_to_change(plan)]
+    states = soil_states([plan.plot for plan in plans]) if plans else {}
+    dawn_us = to_us(datetime.combine(today, farm.planning_time, farm.zone))
+    wet = [state for state in states.values() if state.verdict == WET]
+    driest = _driest_since(wet, dawn_us) if wet else {}
+    prefetch_related_objects(
+        [plan for plan in plans if plan.plot_id in states and not plan.advised_minutes], "setup"
+    )
+    found = {}
+    for plan in plans:
+        state = states.get(plan.plot_id)
+        if state is None or state.verdict not in (DRY, WET):
+            continue
+        # Soil that has turned wet since dawn has had its run, logged or not.
+        peaks_kpa = [driest[probe.sensor_id] for probe in state.roots if probe.sensor_id in driest]
+        if peaks_kpa and fmean(peaks_kpa) >= state.stop_kpa:
+            continue
+        proposal = _proposal(plan, state)
+        if proposal and abs(proposal.minutes - (plan.run_minutes or 0)) >= 1:
+            found[plan.plot_id] = proposal
+    return found
+
+
+def _open_to_change(plan: Plan) -> bool:
+    advised = plan.in_season and plan.advised_minutes is not None and plan.status != Plan.Status.REST_DAY
+    by_a_person = plan.adjuster == Plan.Adjuster.MANAGER or plan.adjusted_by_id is not None
+    return advised and plan.assumed and not by_a_person
+
+
+def _driest_since(states: list[SoilState], since_us: int) -> dict[int, float]:
+    """The highest tension of each root-zone sensor that works."""
+    ids = [probe.sensor_id for state in states for probe in state.roots if probe.quality == Quality.OK]
+    readings = Reading.objects.filter(sensor__in=ids, time_us__gte=since_us, quality=Quality.OK)
+    return dict(readings.values_list("sensor").annotate(Max("value")))
+
+
+def _proposal(plan: Plan, state: SoilState) -> Proposal | None:
+    plot, tension_kpa = plan.plot, state.tension_kpa or 0.0
+    change = run_change(tension_kpa, state.start_kpa, state.stop_kpa)
+    figures = {"tension": tension_kpa, "start": state.start_kpa, "stop": state.stop_kpa}
+    if change > 0:
+        reason = (
+            _("The soil is at %(tension).0f kPa, drier than the start threshold of %(start)g kPa.") % figures
+        )
+    else:
+        reason = (
+            _("The soil is at %(tension).0f kPa, still wetter than the stop threshold of %(stop)g kPa.")
+            % figures
+        )
+    fill, pulse = np.array(plot.line_fill_minutes), np.array(plot.max_pulse_minutes or np.nan)
+    if plan.advised_minutes:
+        watering = runtime.without_line_fill(np.array(plan.advised_minutes), fill, pulse) * (1 + change)
+    elif change > 0:
+        watering = _one_days_watering(plan)
+    else:
+        return None
+    minutes = float(runtime.with_line_fill(watering, fill, pulse))
+    if 0 < minutes < plot.min_run_minutes:
+        minutes = plot.min_run_minutes
+    return Proposal(plan, min(round(minutes), int(plot.max_run_minutes or MINUTES_PER_DAY)), reason)
+
+
+def _one_days_watering(plan: Plan) -> Floats:
+    """Minutes of dripping that replace a day's crop use, for dry soil that the ledger takes to be wet."""
+    setup = plan.setup
+    depth_mm, area_m2, share, eu, leaching, emitters, flow_lph = np.array(
+        [
+            plan.crop_use_mm, setup.row_spacing_m * setup.plant_spacing_m, setup.ground_share, plan.planning_eu,
+            setup.leaching_fraction, setup.emitters_per_plant, plan.emitter_lph,
+        ],
+        dtype=float,
+    )  # fmt: skip
+    litres = runtime.litres_per_plant(depth_mm, area_m2, share, eu, leaching)
+    return np.nan_to_num(runtime.watering_minutes(litres, emitters, flow_lph))
+
+
+def accept_proposal(plot: Plot, minutes: int, user: User | None) -> Plan:
+    """Accept the proposal of `minutes` that the user saw, if it still stands."""
+    require(user, plot.farm, Can.MANAGE)
+    plans = todays_plans(plot.farm, [plot])
+    if plans and plans[0].adjuster == Plan.Adjuster.SOIL and plans[0].run_minutes == minutes:
+        return plans[0]
+    proposal = proposals_for(plot.farm, plans).get(plot.pk)
+    if proposal is None or proposal.minutes != minutes:
+        raise InputError(
+            _("The soil or the plan has changed since that was proposed, so nothing was changed.")
+        )
+    return adjust_run(proposal.plan, minutes, proposal.reason, user, Plan.Adjuster.SOIL)
+
+
+def adjust_automatically(farm: Farm) -> None:
+    """Apply proposals, within its limit, to each plot that opted in: once a day, just after the advice."""
+    earlier = SupersededAdvice.objects.filter(
+        plot__farm=farm, date=farm.today(), figures__adjuster=Plan.Adjuster.SOIL
+    )
+    plots = farm.plot_set.filter(auto_adjust=True, pk__in=tension_sensors(farm.plot_set.all()).values("plot"))
+    plans = [
+        plan
+        for plan in todays_plans(farm, plots.exclude(pk__in=earlier.values("plot")))
+        if not plan.adjuster and timezone.now() - plan.planned_at <= AUTOMATIC_WITHIN
+    ]
+    for proposal in proposals_for(farm, plans).values():
+        plan, plot = proposal.plan, proposal.plan.plot
+        advised = plan.advised_minutes or 0.0
+        margin = plot.auto_adjust_limit * advised
+        minutes = min(max(proposal.minutes, advised - margin), advised + margin)
+        minutes = minutes and max(minutes, plot.min_run_minutes)
+        if abs(minutes - advised) >= 1:
+            adjust_run(plan, minutes, proposal.reason, None, Plan.Adjuster.SOIL)

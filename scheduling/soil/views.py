@@ -1,0 +1,117 @@
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from fieldops.alerts.models import Alert
+from fieldops.errors import InputError
+from fieldops.farms.access import FarmRequest, farm_view
+from fieldops.farms.models import Farm, Plot
+from fieldops.farms.roles import Can
+from fieldops.web.downloads import table_download, wants_download
+from fieldops.web.paging import page_of, search_text
+from fieldops.web.tags import hours_minutes
+from scheduling.models import Plan
+from scheduling.soil import checks
+from scheduling.soil.charts import CHARTED_KINDS, WaterDay, soil_charts, water_days
+from scheduling.soil.moisture import moisture_of
+from scheduling.soil.proposals import accept_proposal, proposals_for, todays_plans
+from scheduling.soil.ranking import Ranked, ranking
+from scheduling.soil.state import soil_states
+from sensors.exports import reading_rows
+from sensors.history import bucket_minutes, trace
+from sensors.kinds import SOIL_KINDS
+from sensors.latest import statuses, with_latest
+from sensors.period import SEASON_DAYS, Period, period_of
+
+RANKING_COLUMNS = ["plot", "state", "tension_kpa", "start_kpa", "stop_kpa", "moisture_percent"]
+
+
+@farm_view(Can.SEE_ALL)
+def overview(request: FarmRequest, farm: Farm) -> HttpResponseBase:
+    text = search_text(request)
+    rows = ranking(farm.plot_set.filter(Q(slug__icontains=text) | Q(name__icontains=text)))
+    if wants_download(request):
+        slugs = dict(farm.plot_set.values_list("pk", "slug"))
+        return table_download(
+            request, "soil", RANKING_COLUMNS, (_exported(slugs[row.plot_id], row) for row in rows)
+        )
+    page = page_of(request, rows)
+    plots = farm.plot_set.in_bulk([row.plot_id for row in page])
+    plans = todays_plans(farm, list(plots.values()))
+    by_plot, proposals = {plan.plot_id: plan for plan in plans}, proposals_for(farm, plans)
+    listed = [(plots[row.plot_id], row, by_plot.get(row.plot_id), proposals.get(row.plot_id)) for row in page]
+    unsensed = 0 if text else farm.plot_set.count() - len(rows)
+    return render(request, "soil/overview.html", {"page": page, "rows": listed, "unsensed": unsensed})
+
+
+def _exported(slug: str, row: Ranked) -> list[object]:
+    state = row.state
+    tension = [state.verdict, state.tension_kpa, state.start_kpa, state.stop_kpa] if state else [None] * 4
+    return [slug, *tension, row.moisture_percent]
+
+
+@farm_view(Can.SEE_ALL)
+def plot_page(request: FarmRequest, farm: Farm, plot: str) -> HttpResponseBase:
+    row = get_object_or_404(farm.plot_set.select_related("station", "soil"), slug=plot)
+    sensors = farm.sensor_set.filter(plot=row)
+    found = statuses(with_latest(sensors).prefetch_related("calibrations").order_by("depth_cm", "slug"))
+    latest_us = max((status.reading.time_us for status in found if status.reading), default=None)
+    period = period_of(request.GET, farm, 30, latest_us)
+    if wants_download(request):
+        if request.GET.get("table") == "days":
+            return table_download(request, f"{row.slug}-water", WaterDay._fields, water_days(row, period))
+        return table_download(
+            request, f"{row.slug}-soil", *reading_rows(farm, period.first, period.last, sensors)
+        )
+    traces = [trace(status.sensor, period) for status in found if status.sensor.kind in CHARTED_KINDS]
+    context = {
+        "plot": row,
+        "state": soil_states([row]).get(row.pk),
+        "proposal": proposals_for(farm, todays_plans(farm, [row])).get(row.pk),
+        "alerts": Alert.objects.open().filter(
+            farm=farm, plot=row, kind__in=(checks.DRAINAGE, checks.DISAGREES)
+        ),
+        "moistures": [
+            moisture_of(each, row) for each in found if each.sensor.kind in SOIL_KINDS and each.sensor.active
+        ],
+        "period": period,
+        "zooms": period.zooms(_season_days(row, period)),
+        "traces": traces,
+        "bucket_minutes": bucket_minutes(period) if any(each.thinned for each in traces) else 0,
+        "charts": soil_charts(row, period, traces, water_days(row, period)),
+    }
+    return render(request, "soil/plot.html", context)
+
+
+def _season_days(plot: Plot, period: Period) -> int:
+    """Days from the start of the crop's season to the end of the period, where that is over a month."""
+    plans = Plan.objects.filter(plot=plot, date__lte=period.last).exclude(status__in=Plan.OUT_OF_SEASON)
+    latest = plans.order_by("-date").values_list("date", "season_day").first()
+    days = (period.last - latest[0]).days + (latest[1] or 0) if latest else 0
+    return days if days > 30 else SEASON_DAYS
+
+
+@farm_view(Can.MANAGE)
+@require_POST
+def accept(request: FarmRequest, farm: Farm, plot: str) -> HttpResponse:
+    row = get_object_or_404(farm.plot_set, slug=plot)
+    typed = request.POST.get("minutes", "")
+    try:
+        plan = accept_proposal(row, int(typed) if typed.isdecimal() and len(typed) < 5 else -1, request.user)
+    except InputError as error:
+        messages.error(request, error.message)
+    else:
+        run = {"plot": row, "time": hours_minutes(plan.run_minutes)}
+        text = (
+            _("%(plot)s runs for %(time)s today.") if plan.run_minutes else _("%(plot)s does not run today.")
+        )
+        messages.success(request, text % run)
+    back = request.POST.get("next", "")
+    if back.startswith("/") and back.isprintable() and url_has_allowed_host_and_scheme(back, None):
+        return redirect(back)
+    return redirect("soil:plot", farm.slug, row.slug)
