@@ -49,7 +49,7 @@ Check = Callable[[Evidence], str | None]
 
 def check_soil(farm: Farm) -> None:
     """Runs after each plan and on a sweep, in a fixed number of queries when the readings are settled."""
-    settle(tension_sensors(farm.plot_set.all()))
+    settle(tension_sensors(farm.plot_set.all()), falls_since_us=now_us() - DAYS * DAY_US)
     adjust_automatically(farm)
     evidence = _evidence(farm)
     alerted = list(Alert.objects.open().filter(farm=farm, kind__in=KINDS).values_list("key", flat=True))
@@ -129,7 +129,7 @@ def _drainage(evidence: Evidence) -> str | None:
     if max(day.driest_kpa for day in evidence.deep) >= min(FIELD_CAPACITY_KPA, state.stop_kpa):
         return ""
     text = _(
-        "the soil at %(depth)g cm has been wetter than field capacity for %(days)d days, so water is draining past it."
+        "the soil at %(depth)g cm has been above field capacity for %(days)d days: water drains past it."
     )
     rained = sum(plan.effective_rain_mm for plan in evidence.plans) >= SOAKING_RAIN_MM
     advice = (
@@ -152,7 +152,8 @@ def _disagreement(evidence: Evidence) -> str | None:
         return ""
     if all(short):
         text = _("the soil has been wet for %d days, though the ledger says that it is short of water.")
-        return f"{text % DAYS} {_('Check for rain or irrigation that was not recorded, and for a leaking valve.')}"
+        suspect = _("Check for rain or irrigation that was not recorded, and for a leaking valve.")
+        return f"{text % DAYS} {suspect}"
     if all(plan.advised_minutes for plan in plans):
         text = _("the soil has been wet for %d days, though the ledger asks for water every day.")
         return f"{text % DAYS} {_suspect_when_wet(plans)}"
@@ -180,6 +181,4 @@ def _suspect_when_dry(plot: Plot, plans: list[Plan]) -> str:
 def _suspect_when_wet(plans: list[Plan]) -> str:
     if any(plan.crop_use_estimated for plan in plans):
         return _("Check the weather: ETo was estimated, and rain may have been missed.")
-    return _(
-        "Check whether Kc or the wetted fraction is too high, and that the sensor is not right under an emitter."
-    )
+    return _("Check whether Kc or the wetted fraction is too high, or the sensor sits under an emitter.")

@@ -89,8 +89,7 @@ def _proposal(plan: Plan, state: SoilState) -> Proposal | None:
         )
     else:
         reason = (
-            _("The soil is at %(tension).0f kPa, still wetter than the stop threshold of %(stop)g kPa.")
-            % figures
+            _("The soil is at %(tension).0f kPa, wetter than the stop threshold of %(stop)g kPa.") % figures
         )
     fill, pulse = np.array(plot.line_fill_minutes), np.array(plot.max_pulse_minutes or np.nan)
     if plan.advised_minutes:

@@ -18,7 +18,7 @@ class Ranked(NamedTuple):
 
 
 def ranking(plots: QuerySet[Plot]) -> list[Ranked]:
-    """Those with soil sensors: by tension, then those with only a moisture probe, then those with no reading."""
+    """Plots with soil sensors: by tension, then those with only moisture, then those with no reading."""
     states = soil_states(plots)
     fresh = Reading.objects.filter(time_us__gt=now_us() - FRESH_US, value__isnull=False)
     probes = Sensor.objects.filter(plot__in=plots, kind=Kind.SOIL_MOISTURE, active=True).order_by(

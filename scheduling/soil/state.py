@@ -45,7 +45,7 @@ class Probe(NamedTuple):
 
 @dataclass(frozen=True)
 class SoilState:
-    """`roots` are the probes that the plan is checked by. `deep` ones lie below them, and watch for drainage."""
+    """The plan is checked by the probes in `roots`. `deep` ones lie below them, and watch for drainage."""
 
     plot_id: int
     start_kpa: float

@@ -23,13 +23,13 @@ MAX_SPANS = 5000
 reviewed = Signal()
 
 
-def settle(sensors: QuerySet[Sensor]) -> None:
+def settle(sensors: QuerySet[Sensor], falls_since_us: int = 0) -> None:
     """Bring the values, marks and daily totals of `sensors` up to date. Call it outside a transaction."""
     thermometers = Sensor.objects.filter(compensated__in=sensors)
     # Thermometers correct other sensors, and meters and gauges explain a tensiometer's falls.
     for group in (thermometers, sensors.exclude(kind=Kind.TENSIOMETER)):
         _review_each(Review.objects.filter(sensor__in=group))
-    queue_changed_verdicts(Fall.objects.filter(sensor__in=sensors))
+    queue_changed_verdicts(Fall.objects.filter(sensor__in=sensors, last_us__gte=falls_since_us))
     _review_each(Review.objects.filter(sensor__in=sensors))
 
 

@@ -1,0 +1,3 @@
+from tests.scheduling.planning.conftest import clock
+
+__all__ = ["clock"]
