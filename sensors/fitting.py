@@ -33,6 +33,8 @@ def fit_curve(pairs: list[list[float]], shape: str, basis: str = "") -> Fit:
     if len({x for x, _y in pairs}) < FIGURES[shape]:
         raise InputError(_("This shape needs %d pairs with different first numbers.") % FIGURES[shape])
     x, y = np.array(pairs).T
+    if np.ptp(x) < 1e-9 * max(np.abs(x).max(), 1):
+        raise InputError(_("The first numbers are too close together."))
     if y.min() == y.max():
         raise InputError(_("The second number is the same in every pair."))
     if basis and (x.min() < 0 or y.min() < 0 or y.max() > 100):
@@ -58,7 +60,7 @@ def _fitted(x: Floats, y: Floats, shape: str) -> Curve:
     if shape == "table":
         return {"type": shape, "points": np.column_stack([x, y]).tolist()}
     if shape == "power":
-        if min(x.min(), y.min()) <= 0 or np.ptp(np.log(x)) == 0:
+        if min(x.min(), y.min()) <= 0:
             raise InputError(_("A power curve needs numbers above 0."))
         a, b = _rounded(list(calibration_fit.fit_power(x, y)))
         return {"type": shape, "a": a, "b": b}

@@ -169,7 +169,8 @@ def _suspect_when_dry(plot: Plot, plans: list[Plan]) -> str:
     latest = plans[-1]
     if any(plan.assumed and plan.applied_mm > 0 for plan in plans):
         return _("Check that the runs were made: they are assumed, not logged.")
-    if latest.carry_mm < 0 or any(plan.effective_rain_mm > 0 for plan in plans):
+    stored = latest.carry_mm < -(latest.crop_use_mm or 0.0)
+    if sum(plan.effective_rain_mm for plan in plans) >= SOAKING_RAIN_MM or (stored and not latest.applied_mm):
         return _("Check the rain record, and the plot's effective share of rain.")
     if latest.audit_age_days is None or latest.audit_age_days > plot.audit_interval_days:
         return _("Check the emitters' flow with a catch-can audit: there is no recent one.")

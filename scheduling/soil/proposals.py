@@ -82,38 +82,43 @@ def _driest_since(states: list[SoilState], since_us: int) -> dict[int, float]:
 def _proposal(plan: Plan, state: SoilState) -> Proposal | None:
     plot, tension_kpa = plan.plot, state.tension_kpa or 0.0
     change = run_change(tension_kpa, state.start_kpa, state.stop_kpa)
-    figures = {"tension": tension_kpa, "start": state.start_kpa, "stop": state.stop_kpa}
-    if change > 0:
-        reason = (
-            _("The soil is at %(tension).0f kPa, drier than the start threshold of %(start)g kPa.") % figures
-        )
-    else:
-        reason = (
-            _("The soil is at %(tension).0f kPa, wetter than the stop threshold of %(stop)g kPa.") % figures
-        )
     fill, pulse = np.array(plot.line_fill_minutes), np.array(plot.max_pulse_minutes or np.nan)
     if plan.advised_minutes:
         watering = runtime.without_line_fill(np.array(plan.advised_minutes), fill, pulse) * (1 + change)
     elif change > 0:
+        # The soil is dry, though the ledger takes it to be wet.
         watering = _one_days_watering(plan)
     else:
         return None
     minutes = float(runtime.with_line_fill(watering, fill, pulse))
     if 0 < minutes < plot.min_run_minutes:
         minutes = plot.min_run_minutes
-    return Proposal(plan, min(round(minutes), int(plot.max_run_minutes or MINUTES_PER_DAY)), reason)
+    return Proposal(plan, min(round(minutes), int(plot.max_run_minutes or MINUTES_PER_DAY)), _reason(state))
+
+
+def _reason(state: SoilState) -> str:
+    if state.verdict == DRY:
+        text = _("The soil is at %(tension).0f kPa, drier than the start threshold of %(start)g kPa.")
+    else:
+        text = _("The soil is at %(tension).0f kPa, wetter than the stop threshold of %(stop)g kPa.")
+    return text % {"tension": state.tension_kpa, "start": state.start_kpa, "stop": state.stop_kpa}
 
 
 def _one_days_watering(plan: Plan) -> Floats:
-    """Minutes of dripping that replace a day's crop use, for dry soil that the ledger takes to be wet."""
+    """Minutes of dripping that replace a day's crop use."""
     setup = plan.setup
     depth_mm, area_m2, share, eu, leaching, emitters, flow_lph = np.array(
         [
-            plan.crop_use_mm, setup.row_spacing_m * setup.plant_spacing_m, setup.ground_share, plan.planning_eu,
-            setup.leaching_fraction, setup.emitters_per_plant, plan.emitter_lph,
+            plan.crop_use_mm,
+            setup.row_spacing_m * setup.plant_spacing_m,
+            setup.ground_share,
+            plan.planning_eu,
+            setup.leaching_fraction,
+            setup.emitters_per_plant,
+            plan.emitter_lph,
         ],
         dtype=float,
-    )  # fmt: skip
+    )
     litres = runtime.litres_per_plant(depth_mm, area_m2, share, eu, leaching)
     return np.nan_to_num(runtime.watering_minutes(litres, emitters, flow_lph))
 

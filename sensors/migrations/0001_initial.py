@@ -6,8 +6,13 @@ from django.db import migrations, models
 
 
 def cluster_readings(apps, schema_editor):
-    """On SQLite, keep readings inside their key's tree: half the size, and each sensor's lie together."""
-    if schema_editor.connection.vendor == "sqlite":
+    """Keep each sensor's values together in the key's tree, so that a season is read from few pages."""
+    if schema_editor.connection.vendor == "postgresql":
+        schema_editor.execute(
+            "ALTER TABLE sensors_reading DROP CONSTRAINT sensors_reading_pkey,"
+            " ADD PRIMARY KEY (sensor_id, time_us) INCLUDE (value, quality)"
+        )
+    elif schema_editor.connection.vendor == "sqlite":
         reading = apps.get_model("sensors", "Reading")
         create, params = schema_editor.table_sql(reading)
         schema_editor.delete_model(reading)

@@ -56,7 +56,7 @@ def build_farm(plots, days):
 
 
 def generate(sensor_ids, latest_us, steps):
-    """Readings for `steps` counted back from `latest_us`, made by the database, oldest first as they arrive."""
+    """The database makes readings for `steps` back from `latest_us`, in the order they would arrive."""
     value = "10 + s.id * 7 %% 31 + ((step * 37 + s.id) %% 101) / 10.7"
     with connection.cursor() as cursor:
         cursor.execute(
@@ -81,7 +81,14 @@ def settle_storage():
         return cursor.fetchone()[0]
 
 
-def time_pages(client, pages, repeats):
+def time_pages(client, plot, days, repeats):
+    farm = plot.farm.slug
+    pages = {
+        "Today": reverse("scheduling:today", args=[farm]),
+        "Soil page for a season": reverse("soil:plot", args=[farm, plot.slug]) + f"?days={days}",
+        "Clogging view": reverse("admin:audits_plotuniformity_changelist"),
+    }
+
     def fetch(url):
         assert client.get(url).status_code == 200, url
 
@@ -93,22 +100,18 @@ def run(bench):
     farm = build_farm(plots, days)
     client = Client(headers={"host": "localhost"})
     client.force_login(make_member(farm, "manager"), backend="django.contrib.auth.backends.ModelBackend")
-    pages = {
-        "Today": reverse("scheduling:today", args=[farm.slug]),
-        "Soil page for a season": reverse("soil:plot", args=[farm.slug, "p000"]) + f"?days={days}",
-        "Clogging view": reverse("admin:audits_plotcondition_changelist"),
-    }
     ids = sorted(Sensor.objects.values_list("pk", flat=True))
     first_ids, latest_us = ids[: max(plots * 95 // 1000, 1) * len(SENSORS)], now_us()
     history = range(STEPS_PER_DAY, days * STEPS_PER_DAY)
     generate(first_ids, latest_us, history)
     generate(ids, latest_us, range(STEPS_PER_DAY))
     settle_storage()
-    few, before = Reading.objects.count(), time_pages(client, pages, repeats)
+    few, before = Reading.objects.count(), time_pages(client, farm.plot_set.first(), days, repeats)
     generate(ids[len(first_ids) :], latest_us, history)
     stored_bytes = settle_storage()
-    many, after = Reading.objects.count(), time_pages(client, pages, repeats)
-    for name in pages:
+    # The last plot's readings lie scattered among those of the most other sensors.
+    many, after = Reading.objects.count(), time_pages(client, farm.plot_set.last(), days, repeats)
+    for name in after:
         bench.report(f"{name}, p95", after[name], "ms", must=300, aim=100, note=f"{many:,} readings")
         bench.report(
             f"{name}, growth", after[name] / before[name], "x", must=2, note=f"from {few:,} readings"
