@@ -1,8 +1,9 @@
 import secrets
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fieldops.farms.models import Farm, FarmRows
@@ -11,6 +12,7 @@ from sensors.models import Sensor
 from sensors.times import from_us
 
 MAX_TOPIC_LENGTH = 255
+UNATTENDED_AFTER = timedelta(minutes=1)
 
 
 class DeviceLogin(models.Model):
@@ -85,6 +87,11 @@ class Session(models.Model):
 
     def __str__(self) -> str:
         return str(self.broker or "site")
+
+    @property
+    def attended(self) -> bool:
+        """Whether an ingester has reported on it lately."""
+        return self.checked_at is not None and timezone.now() - self.checked_at < UNATTENDED_AFTER
 
 
 class HeardFrame(models.Model):

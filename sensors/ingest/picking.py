@@ -7,21 +7,31 @@ from django.utils import timezone
 
 from fieldops.agronomy.units import convert, find_unit
 from sensors.ingest.envelopes.values import Decoded, Unusable, Value
-from sensors.models import Sensor
+from sensors.models import Calibration, Sensor
 from sensors.times import to_us
 
 MAX_NAMES_LISTED = 12
+MAX_DEVICE_LENGTH = 100
+NEGATION = {"type": "linear", "slope": -1.0, "offset": 0.0}
+
+
+def as_sent(calibration: Calibration) -> bool:
+    """Whether the calibration's unit is that of the number sent: no curve changes it, but for its sign."""
+    return calibration.signal_curve in ({}, NEGATION)
+
+
+def answers_to(sensor: Sensor, value: Value) -> bool:
+    if sensor.field not in value.aliases and sensor.field != value.field:
+        return False
+    return not (sensor.device and value.device) or value.device.lower() == sensor.device.lower()
 
 
 def values_for(sensor: Sensor, decoded: Decoded) -> list[Value]:
     """Raises Unusable where they cannot be told from another device's, or are in another unit."""
-    field = sensor.field
-    values = [value for value in decoded.values if field in value.aliases or value.field == field]
-    if sensor.device:
-        values = [value for value in values if value.device.lower() in ("", sensor.device.lower())]
-    elif len(values) > 1 and len(devices := {value.device for value in values}) > 1:
+    values = [value for value in decoded.values if answers_to(sensor, value)]
+    if len(values) > 1 and len(devices := {value.device for value in values}) > 1 and not sensor.device:
         raise Unusable(f"It is from several devices: {listed(devices)}. Choose one for {sensor}.")
-    elif values and decoded.shared_topic:
+    if values and decoded.shared_topic and not sensor.device:
         _keep_to(sensor, values[0].device)
     for value in values:
         if value.unit:
@@ -48,13 +58,15 @@ def listed(names: set[str]) -> str:
 
 def _keep_to(sensor: Sensor, device: str) -> None:
     """Without this, a neighbour's probe of the same model would feed the same sensor."""
-    sensor.device = device[: Sensor._meta.get_field("device").max_length]
+    if len(device) > MAX_DEVICE_LENGTH:
+        raise Unusable(f"The device's name is longer than {MAX_DEVICE_LENGTH} characters.")
+    sensor.device = device
     Sensor.objects.filter(pk=sensor.pk, device="").update(device=sensor.device, changed_at=timezone.now())
 
 
 def _check_unit(sensor: Sensor, unit: str) -> None:
     calibration, quantity = sensor.converter.calibrations[-1], sensor.traits.quantity
-    if unit == calibration.unit or calibration.signal_curve or not find_unit(unit, quantity):
+    if unit == calibration.unit or not as_sent(calibration) or not find_unit(unit, quantity):
         return
     if convert(1.0, unit, quantity) != convert(1.0, calibration.unit, quantity):
         raise Unusable(f"Its value is in {unit}, but the unit of {sensor} is {calibration.unit}.")

@@ -98,7 +98,7 @@ class Link:
     def _acknowledge(self, packet_ids: list[int]) -> None:
         for packet_id in packet_ids:
             del self._unacknowledged[packet_id]
-            self.client.ack(packet_id, 1)
+        self.wire.acknowledge(packet_ids)
         self.receipts.acknowledged(packet_ids)
 
     def _send(self) -> None:

@@ -12,6 +12,7 @@ from typing import Any
 
 from paho.mqtt.client import Client
 
+PUBACK_HEADER = b"\x40\x02"
 READ_BYTES = 64 * 1024
 NOT_NOW = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 
@@ -38,6 +39,9 @@ class Wire:
 
     def has_unread(self) -> bool:
         return self._unread.tell() < self._filled
+
+    def acknowledge(self, packet_ids: list[int]) -> None:
+        self.unsent += b"".join([PUBACK_HEADER + packet_id.to_bytes(2) for packet_id in packet_ids])
 
     def drain(self) -> None:
         with suppress(*NOT_NOW):

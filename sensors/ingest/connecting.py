@@ -1,0 +1,78 @@
+"""Pointing a sensor at a device's messages, and telling the device where to send them."""
+
+import ipaddress
+import json
+import shlex
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from fieldops.agronomy.units import find_unit
+from fieldops.errors import InputError
+from fieldops.farms.models import User
+from sensors.ingest.brokers.connection import EVERY_ADDRESS, Connection, parse_url, site_connection
+from sensors.ingest.picking import NEGATION, as_sent
+from sensors.kinds import TOTALLED_KINDS
+from sensors.models import Calibration, Sensor
+from sensors.setup import save_calibration, save_sensor
+
+# Believable as kPa, per cent, degrees or milliamps.
+TEST_VALUE = 12.5
+
+
+def current_calibration(sensor: Sensor) -> Calibration:
+    return sensor.calibrations.last() or Calibration(sensor=sensor, unit=sensor.traits.default_unit)
+
+
+@transaction.atomic
+def connect_sensor(sensor: Sensor, unit: str, negative: bool | None, user: User | None) -> None:
+    """Save `sensor`, and correct its current calibration to the device's unit and, unless None, sign."""
+    save_sensor(sensor, user)
+    calibration = current_calibration(sensor)
+    curve = calibration.signal_curve if negative is None else NEGATION if negative else {}
+    if (unit, curve) != (calibration.unit, calibration.signal_curve):
+        calibration.unit, calibration.signal_curve = unit, curve
+        save_calibration(calibration, user)
+
+
+def pick_field(sensor: Sensor, field: str, device: str, stated_unit: str, user: User | None) -> None:
+    """Have `sensor` read this value of a message, in the unit that the message states, if it states one."""
+    if not (field and f"{field}{device}".isprintable()):
+        raise InputError(_("Choose one of the message's fields."))
+    sensor.field, sensor.device = field, device
+    calibration = current_calibration(sensor)
+    unit = find_unit(stated_unit, sensor.traits.quantity) if as_sent(calibration) else None
+    connect_sensor(sensor, unit or calibration.unit, None, user)
+
+
+def device_address(site_host: str) -> Connection:
+    """The broker as devices reach it. `site_host` is the name by which the user reached the site."""
+    if settings.MQTT_PUBLIC_URL:
+        known = parse_url(settings.MQTT_PUBLIC_URL, "FIELDOPS_MQTT_PUBLIC_URL")
+    elif not settings.MQTT_URL and settings.MQTT_BIND_ADDRESS in EVERY_ADDRESS:
+        known = Connection(urlsplit(f"//{site_host}").hostname or "", settings.MQTT_PORT)
+    else:
+        known = site_connection()
+    return Connection(known.host, known.port, known.tls)
+
+
+def closed_to_devices() -> bool:
+    """Whether the embedded broker can be reached only from this computer."""
+    if settings.MQTT_URL or settings.MQTT_PUBLIC_URL:
+        return False
+    address = settings.MQTT_BIND_ADDRESS
+    return address == "localhost" or ipaddress.ip_address(address).is_loopback
+
+
+def publish_command(sensor: Sensor, address: Connection, username: str, password: str) -> str:
+    """A shell command that publishes a test value for `sensor`."""
+    value: float | None = -TEST_VALUE if current_calibration(sensor).signal_curve == NEGATION else TEST_VALUE
+    if sensor.kind in TOTALLED_KINDS:
+        # A made-up amount would be credited as water.
+        value = None
+    payload = json.dumps({sensor.field: value} if sensor.field else value, ensure_ascii=False)
+    words = ["mosquitto_pub", "-h", address.host, "-p", str(address.port), "-u", username, "-P", password]
+    tls = ["--tls-use-os-certs"] if address.tls else []
+    return shlex.join([*words, *tls, "-q", "1", "-t", sensor.listens_on, "-m", payload])

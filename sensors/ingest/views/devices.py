@@ -1,0 +1,68 @@
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import F
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+
+from fieldops.farms.access import FarmRequest, farm_view
+from fieldops.farms.models import Farm
+from fieldops.farms.roles import Can
+from fieldops.web.forms import errors_on, posted
+from fieldops.web.paging import page_of, search_text
+from sensors.ingest.connecting import closed_to_devices, device_address
+from sensors.ingest.forms import LoginForm
+from sensors.ingest.logins import change_login, create_login, revoke_login
+from sensors.ingest.models import Session
+from sensors.ingest.unused import unused_on
+
+
+def broker_context(request: FarmRequest) -> dict[str, Any]:
+    return {
+        "address": device_address(request.get_host()),
+        "closed_to_devices": closed_to_devices(),
+        "session": Session.objects.filter(broker=None).first(),
+    }
+
+
+@farm_view(Can.SEE_ALL)
+def device_list(request: FarmRequest, farm: Farm) -> HttpResponse:
+    logins = farm.device_logins.filter(name__icontains=search_text(request)).prefetch_related("sensors")
+    context = {
+        **broker_context(request),
+        "page": page_of(request, logins.order_by(F("revoked_at").desc(nulls_first=True), "name", "pk")),
+        "brokers": farm.outside_brokers.select_related("session"),
+        "unused_count": unused_on(farm).count(),
+    }
+    return render(request, "ingest/devices.html", context)
+
+
+@never_cache
+@farm_view(Can.TUNE)
+def new_login(request: FarmRequest, farm: Farm) -> HttpResponse:
+    form = LoginForm(posted(request), farm=farm, login=None, search=search_text(request))
+    if form.is_valid():
+        with errors_on(form):
+            login, password = create_login(farm, user=request.user, **form.cleaned_data)
+            topics = sorted({sensor.listens_on for sensor in form.cleaned_data["sensors"]})
+            context = {**broker_context(request), "login": login, "password": password, "topics": topics}
+            return render(request, "ingest/new_login.html", context)
+    return render(request, "ingest/login.html", {"form": form, "title": _("New device login")})
+
+
+@farm_view(Can.TUNE)
+def edit_login(request: FarmRequest, farm: Farm, login_id: int) -> HttpResponse:
+    login = get_object_or_404(farm.device_logins, pk=login_id, revoked_at=None)
+    if "revoke" in request.POST:
+        revoke_login(login, request.user)
+        messages.success(request, _("Revoked the login of %s.") % login)
+        return redirect("ingest:devices", farm.slug)
+    form = LoginForm(posted(request), farm=farm, login=login, search=search_text(request))
+    if form.is_valid():
+        with errors_on(form):
+            change_login(login, user=request.user, **form.cleaned_data)
+            messages.success(request, _("Saved %s.") % login)
+            return redirect("ingest:devices", farm.slug)
+    return render(request, "ingest/login.html", {"form": form, "title": login.name, "login": login})

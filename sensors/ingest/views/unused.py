@@ -1,0 +1,37 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from fieldops.farms.access import FarmRequest, farm_view
+from fieldops.farms.models import Farm
+from fieldops.farms.roles import Can
+from fieldops.web.paging import page_of, search_text
+from sensors.ingest.models import UnusedMessage
+from sensors.ingest.unused import KEPT_PER_FARM, discard, replay, unused_on
+
+
+@farm_view(Can.SEE_ALL, to_change=Can.TUNE)
+def unused_messages(request: FarmRequest, farm: Farm) -> HttpResponse:
+    if request.method == "POST":
+        if "discard" in request.POST:
+            messages.success(request, _("Messages discarded: %d.") % discard(farm, request.user))
+        elif "replay" in request.POST:
+            replay_and_report(request, farm)
+        return redirect("ingest:unused", farm.slug)
+    unclaimed = UnusedMessage.objects.filter(farm=None) if request.user.is_superuser else None
+    show_unclaimed = unclaimed is not None and "unclaimed" in request.GET
+    rows = unclaimed if unclaimed is not None and show_unclaimed else unused_on(farm)
+    context = {
+        "page": page_of(request, rows.filter(topic__icontains=search_text(request)).order_by("-pk"), 25),
+        "show_unclaimed": show_unclaimed,
+        "unclaimed_count": unclaimed.count() if unclaimed is not None else 0,
+        "kept": KEPT_PER_FARM,
+    }
+    return render(request, "ingest/unused.html", context)
+
+
+def replay_and_report(request: FarmRequest, farm: Farm, topic: str | None = None) -> None:
+    used, left = replay(farm, request.user, topic)
+    report = _("Messages used: %(used)d. Still unusable: %(left)d.") % {"used": used, "left": left}
+    messages.add_message(request, messages.SUCCESS if used else messages.WARNING, report)
