@@ -4,6 +4,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from ninja import NinjaAPI, Swagger
 from ninja.errors import ValidationError
+from ninja.operation import Operation
 from ninja.security import HttpBearer
 from ninja.throttling import AuthRateThrottle
 
@@ -22,7 +23,17 @@ class TokenAuth(HttpBearer):
         return user
 
 
-api = NinjaAPI(
+class Api(NinjaAPI):
+    def get_openapi_operation_id(self, operation: Operation) -> str:
+        # Generated clients are named from this, so it must not change when a module moves.
+        return operation.view_func.__name__
+
+
+class Reference(Swagger):
+    template = "api/reference.html"
+
+
+api = Api(
     title="FieldOps API",
     version="1",
     description="Make a token under API tokens in the site's menu. It has your role on each farm. "
@@ -31,7 +42,7 @@ api = NinjaAPI(
     auth=TokenAuth(),
     throttle=AuthRateThrottle(f"{REQUESTS_PER_MINUTE}/min"),
     # Swagger would otherwise send the schema's address to an outside validator.
-    docs=Swagger(settings={"validatorUrl": None}),
+    docs=Reference(settings={"validatorUrl": None}),
 )
 for subject in (farms, plans, readings, weather, audits, alerts):
     api.add_router("", subject.router, tags=[subject.__name__.rpartition(".")[2]])
