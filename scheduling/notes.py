@@ -69,10 +69,10 @@ def pulses(plan: Plan) -> int:
 def _decision(plan: Plan) -> Iterator[Note]:
     if plan.adjuster:
         who = _("Set by a manager") if plan.adjuster == Plan.Adjuster.MANAGER else _("Adjusted for the soil")
+        reason = plan.adjust_reason + ("" if plan.adjust_reason.endswith((".", "!", "?")) else ".")
         advice = _("no advice") if plan.advised_minutes is None else hours_minutes(plan.advised_minutes)
         yield Note(
-            _("%(who)s in place of %(advice)s: %(reason)s")
-            % {"who": who, "advice": advice, "reason": plan.adjust_reason}
+            _("%(who)s in place of %(advice)s: %(reason)s") % {"who": who, "advice": advice, "reason": reason}
         )
     elif plan.status == Status.NOT_NEEDED:
         yield Note(_why_not_needed(plan))

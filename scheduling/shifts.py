@@ -111,11 +111,12 @@ def _demand(plan: Plan) -> Demand:
 
 
 def turns_by_plot(farm: Farm, day: date, plans: Iterable[Plan], most_runs: int) -> dict[int, list[Turn]]:
-    """The turns of `plans`, or none if their sources have over `most_runs` runs to pack."""
+    """An entry for each of `plans` that runs on a source, or none if that takes packing over `most_runs`."""
     source_ids = {plan.plot.source_id for plan in plans if plan.run_minutes and plan.plot.source_id}
-    turns = defaultdict(list)
+    turns: dict[int, list[Turn]] = {}
     if source_ids and runs_on_sources(farm, day).filter(plot__source__in=source_ids).count() <= most_runs:
         for roster in rosters(farm, day, farm.watersource_set.filter(pk__in=source_ids)):
+            turns |= {plan.plot_id: [] for plan, _minutes in roster.minutes_left_out}
             for turn in roster.turns:
-                turns[turn.plan.plot_id].append(turn)
-    return dict(turns)
+                turns.setdefault(turn.plan.plot_id, []).append(turn)
+    return turns

@@ -1,5 +1,8 @@
 """From a depth of water to litres and minutes, and back. A depth of 1 mm on 1 m2 is 1 litre."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from fieldops.agronomy.arrays import Floats
@@ -8,14 +11,19 @@ from fieldops.agronomy.arrays import Floats
 EU_FLOOR = 0.7
 
 
-def keller_cover_factor(cover_fraction: float) -> float:
-    """The share of a full crop's water that a partial canopy uses, after Keller. Cover is 0 to 1."""
-    return cover_fraction + 0.15 * (1 - cover_fraction)
+COVER_FACTORS: dict[str, Callable[[float], float]] = {
+    "keller": lambda cover: cover + 0.15 * (1 - cover),
+    "keller_bliesner": math.sqrt,
+}
 
 
-def keller_bliesner_cover_factor(cover_fraction: float) -> float:
-    """The same share, after Keller and Bliesner."""
-    return cover_fraction**0.5
+def ground_share(wetted_fraction: float | None, cover_fraction: float | None, cover_method: str) -> float:
+    """The share of the ground that is watered: the wetted fraction, or a factor of canopy cover (0 to 1)."""
+    if wetted_fraction:
+        return wetted_fraction
+    if not cover_fraction:
+        raise ValueError("A plot needs a wetted fraction or a canopy cover.")
+    return COVER_FACTORS[cover_method](cover_fraction)
 
 
 def leaching_fraction(water_ec_dsm: float, zero_yield_ec_dsm: float) -> float:
@@ -24,13 +32,13 @@ def leaching_fraction(water_ec_dsm: float, zero_yield_ec_dsm: float) -> float:
 
 
 def litres_per_plant(
-    depth_mm: Floats, plant_area_m2: Floats, ground_share: Floats, eu: Floats, leaching: Floats
+    depth_mm: Floats, plant_area_m2: Floats, share: Floats, eu: Floats, leaching: Floats
 ) -> Floats:
     """The mean volume that gives the driest quarter of the plants `depth_mm` (Sah 2009; Tiwari).
 
-    `ground_share` is the wetted fraction or the cover factor. It, `eu` and `leaching` are fractions.
+    `share` is the `ground_share`. It, `eu` and `leaching` are fractions.
     """
-    return depth_mm * plant_area_m2 * ground_share / (eu * (1 - leaching))
+    return depth_mm * plant_area_m2 * share / (eu * (1 - leaching))
 
 
 def watering_minutes(volume_l: Floats, emitters: Floats, flow_lph: Floats) -> Floats:

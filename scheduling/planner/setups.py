@@ -29,10 +29,6 @@ READ = (
     "pk", *COPIED, "emitter_id", "soil_id", "wetted_fraction", "cover_method", "design_eu", "weekdays",
     "operating_pressure_kpa", "max_run_minutes", "water_ec_dsm", "zero_yield_ec_dsm",
 )  # fmt: skip
-COVER_FACTORS = {
-    Plot.CoverMethod.KELLER: runtime.keller_cover_factor,
-    Plot.CoverMethod.KELLER_BLIESNER: runtime.keller_bliesner_cover_factor,
-}
 EVERY_DAY = 0b1111111
 
 
@@ -91,7 +87,7 @@ def _current(farm: Farm, plot_ids: list[int]) -> list[tuple[Any, ...]]:
 
 
 def _derived(plot: Any, emitter: EmitterModel, soil: Soil | None, model: Delivery | None) -> tuple[Any, ...]:
-    share = plot.wetted_fraction or COVER_FACTORS[plot.cover_method](plot.cover_fraction)
+    share = runtime.ground_share(plot.wetted_fraction, plot.cover_fraction, plot.cover_method)
     leaching = (
         runtime.leaching_fraction(plot.water_ec_dsm, plot.zero_yield_ec_dsm) if plot.water_ec_dsm else 0
     )
@@ -101,7 +97,7 @@ def _derived(plot: Any, emitter: EmitterModel, soil: Soil | None, model: Deliver
         flow_lph = float(emitter.flow_lph(plot.operating_pressure_kpa or emitter.rated_pressure_kpa))
         delivery = plot.design_eu, flow_lph, False, model.problem if model else ""
     return (
-        float(share),
+        share,
         leaching,
         *delivery,
         available_mm_per_m(soil.field_capacity, soil.wilting_point) if soil else None,

@@ -7,19 +7,21 @@ from datetime import date
 
 from django.db.models import ExpressionWrapper, QuerySet
 from django.db.models.fields import BooleanField
+from django.utils.translation import gettext as _
 
 from fieldops.alerts.models import Alert
 from fieldops.farms.models import Farm
+from fieldops.web.tags import hours_minutes
 from scheduling.models import Irrigation, Plan, SupersededAdvice
 from scheduling.notes import Note, plan_notes, pulses
-from scheduling.shifts import Turn, turns_by_plot
+from scheduling.shifts import MINUTE, Turn, turns_by_plot
 from scheduling.summary import DONE, in_reading_order
 
 
 @dataclass
 class Card:
     plan: Plan
-    turns: list[Turn] = field(default_factory=list)
+    turns: list[Turn] | None = None
     alerts: list[Alert] = field(default_factory=list)
     logged: list[Irrigation] = field(default_factory=list)
     extras: list[str] = field(default_factory=list)
@@ -35,7 +37,12 @@ class Card:
 
     @property
     def notes(self) -> list[Note]:
-        return plan_notes(self.plan)
+        notes = plan_notes(self.plan)
+        fitted = sum((turn.end - turn.start) / MINUTE for turn in self.turns or ())
+        if self.turns is not None and (self.plan.run_minutes or 0) - fitted >= 1:
+            text = _("Its source has room for %(time)s of this run. Log what you do run.")
+            return [Note(text % {"time": hours_minutes(fitted)}, "warn"), *notes]
+        return notes
 
     @property
     def pulses(self) -> int:
@@ -66,6 +73,4 @@ def cards_for(farm: Farm, day: date, plan_ids: Iterable[int], most_runs: int) ->
         logged[run.plot_id].append(run)
     for plan in plans:
         plan.plot.farm = farm
-    return [
-        Card(plan, turns.get(plan.plot_id, []), alerts[plan.plot_id], logged[plan.plot_id]) for plan in plans
-    ]
+    return [Card(plan, turns.get(plan.plot_id), alerts[plan.plot_id], logged[plan.plot_id]) for plan in plans]
