@@ -31,10 +31,11 @@ def run(bench):
     ours = seconds(plan_farm, farm, first, last) / plots
     assert Plan.objects.filter(plot__farm=farm, run_minutes__isnull=False).count() == plots * days
     theirs = min(time_pyfao56(days) for _ in range(3))
+    caveat = "pyfao56 also models soil evaporation and stores nothing"
     bench.report(
         f"A {days}-day season for {plots:,} plots, stored, per plot, beside pyfao56",
         theirs / ours, "times faster", must=20, aim=100, at_least=True,
-        note=f"{1000 * ours:.1f} ms and {1000 * theirs:.0f} ms; pyfao56 also models soil evaporation and stores nothing",
+        note=f"{1000 * ours:.1f} ms and {1000 * theirs:.0f} ms; {caveat}",
     )  # fmt: skip
 
 
@@ -73,8 +74,9 @@ def simulated_farm(slug, plots, days):
     )
     rows = Plot.objects.bulk_create(
         Plot(
-            farm=farm, slug=f"p{number}", station=stations[number // PLOTS_PER_STATION], emitter=emitter, soil=soil,
-            source=sources[number // PLOTS_PER_SOURCE], area_m2=draw.uniform(500, 2000), row_spacing_m=1.5,
+            farm=farm, slug=f"p{number}", station=stations[number // PLOTS_PER_STATION], emitter=emitter,
+            soil=soil, source=sources[number // PLOTS_PER_SOURCE], area_m2=draw.uniform(500, 2000),
+            row_spacing_m=1.5,
             plant_spacing_m=draw.uniform(0.3, 0.6), emitters_per_plant=1, wetted_fraction=0.6,
             design_eu=draw.uniform(0.8, 0.95), interval_days=draw.choice([1, 1, 2, 3]), line_fill_minutes=3,
         )

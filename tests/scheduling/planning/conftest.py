@@ -9,7 +9,11 @@ from tests.scheduling.planning.helpers import day
 def clock(monkeypatch):
     """Stops the site's clock at 05:00 UTC on day 20. Call it with another day and time, or with a moment."""
 
-    class Stopped(datetime):
+    class AnyDatetime(type):
+        def __instancecheck__(cls, value):
+            return isinstance(value, datetime)
+
+    class Stopped(datetime, metaclass=AnyDatetime):
         @classmethod
         def now(cls, tz=None):
             return cls.moment
