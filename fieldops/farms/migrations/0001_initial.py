@@ -97,7 +97,7 @@ class Migration(migrations.Migration):
                 ('row_spacing_m', models.FloatField(validators=[fieldops.farms.validators.Between(0.02, 30)], verbose_name='row spacing (m)')),
                 ('plant_spacing_m', models.FloatField(validators=[fieldops.farms.validators.Between(0.01, 30)], verbose_name='plant spacing (m)')),
                 ('emitters_per_plant', models.FloatField(validators=[fieldops.farms.validators.Between(0.01, 500)], verbose_name='emitters per plant')),
-                ('wetted_fraction', models.FloatField(blank=True, help_text='Share of the ground that the drip wets.', null=True, validators=[fieldops.farms.validators.Between(0.01, 1)], verbose_name='wetted fraction')),
+                ('wetted_fraction', models.FloatField(blank=True, help_text='Share of the ground that the drip wets: a 0.4 m strip on rows 1 m apart is 0.4.', null=True, validators=[fieldops.farms.validators.Between(0.01, 1)], verbose_name='wetted fraction')),
                 ('cover_fraction', models.FloatField(blank=True, help_text='Share of the ground shaded at noon. For orchards, in place of the wetted fraction.', null=True, validators=[fieldops.farms.validators.Between(0.01, 1)], verbose_name='canopy cover')),
                 ('cover_method', models.CharField(choices=[('keller', 'cover + 0.15 × (1 − cover)'), ('keller_bliesner', 'square root of cover')], default='keller', max_length=20, verbose_name='cover factor')),
                 ('design_eu', models.FloatField(help_text='A fraction, such as 0.90. Used until the first audit.', validators=[fieldops.farms.validators.Between(0.1, 1)], verbose_name='design uniformity EU')),
