@@ -62,8 +62,7 @@ def closed_to_devices() -> bool:
     """Whether the embedded broker can be reached only from this computer."""
     if settings.MQTT_URL or settings.MQTT_PUBLIC_URL:
         return False
-    address = settings.MQTT_BIND_ADDRESS
-    return address == "localhost" or ipaddress.ip_address(address).is_loopback
+    return ipaddress.ip_address(settings.MQTT_BIND_ADDRESS).is_loopback
 
 
 def publish_command(sensor: Sensor, address: Connection, username: str, password: str) -> str:

@@ -1,0 +1,21 @@
+from datetime import timedelta
+
+import pytest
+
+from tests.sensors.factories import make_sensor
+from tests.sensors.ingest.helpers import ARRIVAL
+
+
+@pytest.fixture(autouse=True)
+def stopped_clock(monkeypatch):
+    monkeypatch.setattr("django.utils.timezone.now", lambda: ARRIVAL + timedelta(hours=1))
+
+
+@pytest.fixture
+def add(farm):
+    """Makes a sensor of the farm. The default kind is flow, which takes a value of any size."""
+
+    def add_sensor(slug="gauge", kind="flow", **fields):
+        return make_sensor(None, kind, slug, **{"farm": farm, **fields})
+
+    return add_sensor

@@ -1,0 +1,74 @@
+from sensors.ingest.subscriber.receipts import MAX_RECEIPTS, Receipts
+
+A, B, C, D = 11, 22, 33, 44
+
+
+def connected(saved=b"", session_present=True):
+    receipts = Receipts(saved)
+    receipts.connected(session_present)
+    return receipts
+
+
+def fresh(receipts, first_id, checksums, duplicate=False, at_us=0):
+    return [receipts.is_new(first_id + n, each, duplicate, at_us) for n, each in enumerate(checksums)]
+
+
+def test_after_a_crash_only_what_was_committed_is_skipped_though_all_are_alike():
+    before = connected()
+    assert fresh(before, 7, [A, A]) == [True, True]
+    assert fresh(connected(before.packed()), 7, [A, A, A], duplicate=True) == [False, False, True]
+
+
+def test_a_repeat_under_a_reused_id_is_new_unless_flagged():
+    receipts = connected()
+    assert fresh(receipts, 1, [A]) + fresh(receipts, 1, [A]) == [True, True]
+    assert fresh(receipts, 1, [A], duplicate=True) + fresh(receipts, 1, [A], duplicate=True) == [False, False]
+    assert fresh(receipts, 1, [B], duplicate=True) == [True]
+
+
+def test_a_receipt_ends_when_the_broker_has_read_its_acknowledgement():
+    receipts = connected()
+    fresh(receipts, 1, [A, B, C])
+    receipts.acknowledged([1, 2])
+    assert receipts.start_confirming()
+    fresh(receipts, 2, [D])
+    receipts.confirmed()
+    assert fresh(connected(receipts.packed()), 2, [D, C], duplicate=True) == [False, False]
+    assert len(receipts.packed()) == 2 * 6
+    assert not receipts.start_confirming()
+
+
+def test_a_lost_session_makes_old_receipts_void():
+    before = connected()
+    fresh(before, 1, [A])
+    assert fresh(connected(before.packed(), session_present=False), 1, [A], duplicate=True) == [True]
+
+
+def test_renumbered_redeliveries_are_placed_in_the_old_run():
+    receipts = connected()
+    fresh(receipts, 50, [A, A, B, A, C, A])
+    receipts.acknowledged(range(50, 56))
+    receipts.start_confirming()
+    receipts.confirmed()
+    receipts.connected(True)
+    assert fresh(receipts, 1, [C, A, A, B], duplicate=True) == [False, False, True, True]
+
+
+def test_an_old_message_does_not_hide_a_renumbered_one():
+    receipts = connected()
+    fresh(receipts, 50, [A])
+    fresh(receipts, 51, [B], at_us=60_000_000)
+    receipts.connected(True)
+    assert fresh(receipts, 1, [A], duplicate=True) == [True]
+
+
+def test_saved_receipts_serve_when_broker_and_ingester_both_restart():
+    before = connected()
+    fresh(before, 50, [A, B])
+    assert fresh(connected(before.packed()), 1, [D, A, B, B], duplicate=True) == [True, False, False, True]
+
+
+def test_receipts_are_gone_before_their_ids_come_round_again():
+    before = connected()
+    fresh(before, 1, [A] * (MAX_RECEIPTS + 2))
+    assert fresh(connected(before.packed()), 2, [A, A], duplicate=True) == [True, False]
