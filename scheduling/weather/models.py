@@ -3,8 +3,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fieldops.farms.models import Station
-from fieldops.farms.models.farm import Visible
+from fieldops.farms.models import Station, Visible
 
 
 class Origin(models.TextChoices):

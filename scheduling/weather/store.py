@@ -57,7 +57,7 @@ def save_days(
     return saved
 
 
-def implausible_days(station: Station, days: list[Day]) -> list[str]:
+def implausible_days(station: Station, days: Iterable[Day]) -> list[str]:
     whole = [day for day in days if not day.get("incomplete")]
     records = [Record(station, day_of_year(day["date"]), [present(day)]) for day in whole]
     found = zip(whole, assess(records), strict=True)

@@ -5,6 +5,9 @@ from types import SimpleNamespace
 import pytest
 from django.core.management import call_command
 
+from scheduling.weather.models import WeatherDay
+from scheduling.weather.quantities import present
+
 
 @pytest.fixture
 def station(farm):
@@ -44,3 +47,17 @@ def clock(monkeypatch):
 
     monkeypatch.setattr("django.utils.timezone.datetime", Stopped)
     return clock
+
+
+@pytest.fixture
+def days_of(import_file):
+    """Imports a file and returns what is stored, by date."""
+
+    def run(content, *options):
+        _, run.warnings = import_file(content, *options)
+        return {
+            str(row["date"]): present(row) | ({"incomplete": True} if row["incomplete"] else {})
+            for row in WeatherDay.objects.order_by("date").values()
+        }
+
+    return run

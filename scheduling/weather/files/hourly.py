@@ -34,7 +34,7 @@ SUMMARIES: dict[str, tuple[tuple[str, ...], Callable[[Any], Any]]] = {
 
 
 def usual_step_s(times: Times) -> float:
-    steps = np.diff(np.unique(times.astype(np.int64)))
+    steps = np.diff(np.unique(times)).astype(np.int64)
     return float(np.median(steps)) if steps.size else SECONDS_PER_DAY
 
 

@@ -156,7 +156,7 @@ def _each_once(
     for position in np.flatnonzero(times[rows[1:]] == times[rows[:-1]]) + 1:
         earlier, later = rows[position - 1], rows[position]
         pairs = np.array([[each.numbers[index] for each in values.values()] for index in (earlier, later)])
-        if np.array_equal(*pairs, equal_nan=True):
+        if np.array_equal(pairs[0], pairs[1], equal_nan=True):
             kept[position] = False
         elif not _comes_twice(times[later].item(), zone):
             when = str(times[later]).replace("T", " ")

@@ -50,9 +50,11 @@ def _read(layout: Layout, name: str, column: Column, records: Records, us_units:
     if field.quantity == "percent" and known.max() <= HIGHEST_FRACTION:
         unit = Unit("ratio")
     unit = unit or _unstated_unit(name, column, known, records, us_units)
+    stored = convert(numbers * unit.scale, unit.name, field.quantity)
+    if field.quantity == "duration":
+        stored = stored / convert(1, field.unit, "duration")
     # Rounded, so that 0.1 times 23 is stored as 2.3.
-    stored = convert(numbers * unit.scale, unit.name, field.quantity).round(6)
-    return Values(stored, replace(column, unit=column.unit or unit.name), unit.daily_rate)
+    return Values(stored.round(6), replace(column, unit=column.unit or unit.name), unit.daily_rate)
 
 
 def _unstated_unit(name: str, column: Column, known: Floats, records: Records, us_units: bool) -> Unit:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm, Station
 from fieldops.farms.roles import Can
-from fieldops.web.forms import errors_on
+from fieldops.web.forms import errors_on, posted
 from scheduling.planner import plan_farm
 from scheduling.weather.daily import daily_weather
 from scheduling.weather.forms import DayForm, WhichDayForm
@@ -28,7 +28,7 @@ def enter(request: FarmRequest, farm: Farm) -> HttpResponse:
     station = which.cleaned_data["station"] or _usual_station(farm)
     day = which.cleaned_data["date"] or farm.today()
     typed = station.weather_days.filter(date=day, origin=Origin.TYPED).values(*DayForm.base_fields).first()
-    form = DayForm(request.POST if request.method == "POST" else None, initial=typed)
+    form = DayForm(posted(request), initial=typed)
     if form.is_valid():
         with errors_on(form):
             save_days(station, [{"date": day, **form.cleaned_data}], request.user)

@@ -8,7 +8,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm
 from fieldops.farms.roles import Can
-from fieldops.web.forms import errors_on
+from fieldops.web.forms import errors_on, posted
 from scheduling.weather.forms import ProviderForm
 from scheduling.weather.models import Feed
 from scheduling.weather.providers.feeds import choose_provider
@@ -20,7 +20,7 @@ def provider_page(request: FarmRequest, farm: Farm, station: str) -> HttpRespons
     site = get_object_or_404(farm.station_set, slug=station)
     feed = Feed.objects.filter(station=site).first()
     form = ProviderForm(
-        request.POST if request.method == "POST" else None,
+        posted(request),
         initial={"provider": feed.provider if feed else "none"},
         has_key=bool(feed and feed.api_key),
     )

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm
 from fieldops.farms.roles import Can
-from fieldops.web.forms import errors_on
+from fieldops.web.forms import errors_on, posted
 from scheduling.weather.forms import RemovalForm
 from scheduling.weather.removal import remove_imported
 
@@ -15,7 +15,7 @@ from scheduling.weather.removal import remove_imported
 @farm_view(Can.MANAGE)
 def remove(request: FarmRequest, farm: Farm, station: str) -> HttpResponse:
     site = get_object_or_404(farm.station_set, slug=station)
-    form = RemovalForm(request.POST if request.method == "POST" else None)
+    form = RemovalForm(posted(request))
     back_url = reverse("weather:station", args=[farm.slug, station])
     if form.is_valid():
         with errors_on(form):
