@@ -52,9 +52,15 @@ class Records:
         self._blocks[column.number] = ["\0".join(cell.replace("\0", " ") for cell in cells)]
 
     def numbers(
-        self, column: Column, quantity: str = "", *, lenient: bool = False, missing: Collection[float] = ()
+        self,
+        column: Column,
+        quantity: str = "",
+        *,
+        lenient: bool = False,
+        missing: Collection[float] = (),
+        zeros: Collection[str] = (),
     ) -> NDArray[np.float64]:
-        """NaN where a cell is blank, says "n/a" or holds one of `missing`.
+        """NaN where a cell is blank, says "n/a" or holds one of `missing`; 0 for the words in `zeros`.
 
         With a `quantity`, values go from the column's unit (or a cell's own) to the stored one;
         a value with neither is refused.
@@ -67,6 +73,8 @@ class Records:
         for index, cell in enumerate(self.texts(column)):
             if PLAIN_NUMBER.fullmatch(cell):
                 values[index] = float(cell)
+            elif cell.lower() in zeros:
+                values[index] = 0
             elif not is_missing(cell):
                 if not decimal and is_ambiguous(cell):
                     decimal = self._decimal_mark(column, index, cell)

@@ -73,6 +73,7 @@ class RememberedOptions(models.Model):
     kind = models.CharField(max_length=20)
     target = models.SlugField(blank=True, db_index=False)
     options = models.JSONField()
+    headers = models.JSONField()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["farm", "kind", "target"], name="options_per_target")]

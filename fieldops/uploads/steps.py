@@ -3,19 +3,21 @@
 import logging
 from typing import Any
 
+from django.conf import settings
 from django.core.files.base import File
 from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from kombu.exceptions import OperationalError
 
+from fieldops.celery import app
 from fieldops.errors import InputError
 from fieldops.farms import access
 from fieldops.farms.importing import Importer
 from fieldops.farms.models import Farm, User
 from fieldops.tables.limits import MEGABYTE
 from fieldops.uploads.kinds import IMPORTERS
-from fieldops.uploads.models import RememberedOptions, Upload
+from fieldops.uploads.models import Upload
 from fieldops.uploads.storage import store_file
 from fieldops.uploads.tasks import work_on_upload
 from fieldops.uploads.work import work_on
@@ -34,11 +36,9 @@ def start_upload(farm: Farm, importer: Importer, target: str, file: File, user: 
         raise InputError(_("The file is over %d MB. Split it.") % (MAX_UPLOAD_BYTES // MEGABYTE))
     if Upload.objects.filter(farm=farm, user=user).exclude(state=State.DONE).count() >= MAX_UNFINISHED:
         raise InputError(_("You have %d unfinished uploads. Import or discard one first.") % MAX_UNFINISHED)
-    last = RememberedOptions.objects.filter(farm=farm, kind=importer.kind, target=target).first()
-    options = last.options if last else {}
     upload = Upload.objects.create(
         farm=farm, user=user, kind=importer.kind, target=target, name=file.name or "", size_bytes=file.size,
-        options=options, remembered=bool(options), state=State.REFUSED,
+        state=State.REFUSED,
     )  # fmt: skip
     # Until all of it is stored, it is in no state that a worker takes up.
     store_file(upload, file)
@@ -78,6 +78,8 @@ def _request(upload: Upload, state: str, user: User, **changes: Any) -> None:
         work_on(upload.pk)
         return
     try:
-        work_on_upload.apply_async([upload.pk], retry=False)
+        with app.connection_for_write(settings.CELERY_BROKER_URL) as connection:
+            connection.ensure_connection(max_retries=0)
+            work_on_upload.apply_async([upload.pk], connection=connection, retry=False)
     except OperationalError:
         logger.warning("The queue is away, so upload %s waits for the next sweep", upload.pk)

@@ -1,6 +1,7 @@
 """Reads or saves an upload, in a request if the file is small and else in a worker."""
 
 import logging
+from contextlib import suppress
 from datetime import timedelta
 from functools import partial
 from typing import IO, Any
@@ -14,18 +15,18 @@ from fieldops.farms.lookup import by_slug
 from fieldops.tables.limits import MEGABYTE
 from fieldops.tables.source import ReadOptions, Source
 from fieldops.uploads.kinds import IMPORTERS
-from fieldops.uploads.models import RememberedOptions, Upload
+from fieldops.uploads.models import Upload
 from fieldops.uploads.progress import set_progress
+from fieldops.uploads.remembering import last_options, remember, resembles_last
 from fieldops.uploads.report import Report, in_page_words, refusal_report, table_report, understood_report
 from fieldops.uploads.storage import drop_file, stored_file
 
 logger = logging.getLogger(__name__)
 
 State = Upload.State
+FIRST_READING = 1
 MAX_ATTEMPTS = 3
 LONGEST_CLAIM_MINUTES = 30
-# A plot, a date or a catch time belongs to one file, and would be wrong for the next.
-NOT_REMEMBERED = ("given",)
 BROKE_OFF = "The import broke off because of a fault in the site, not in the file. It is safe to try again."
 
 
@@ -51,7 +52,7 @@ def work_on(upload_id: int) -> None:
     current = Upload.objects.filter(pk=upload.pk, revision=upload.revision, state=upload.state)
     changes = {"options": upload.options, "remembered": upload.remembered}
     if current.update(state=state, report=report, **changes) and state == State.DONE:
-        _remember(upload)
+        remember(upload, report)
         drop_file(upload)
 
 
@@ -68,14 +69,15 @@ def _claim(upload_id: int) -> Upload | None:
 
 
 def _read_or_save(upload: Upload, file: IO[bytes], report: Report) -> Upload.State:
-    try:
-        return _import(upload, file, report)
-    except InputError:
-        if not (upload.remembered and upload.state == State.READING):
-            raise
-    # What suited the last file does not suit this one, which may need no options at all.
-    upload.options, upload.remembered = {}, False
-    report.clear()
+    if upload.revision == FIRST_READING and (options := last_options(upload)):
+        upload.options, upload.remembered = options, True
+        with suppress(InputError):
+            state = _import(upload, file, report)
+            if resembles_last(upload, report):
+                return state
+        # What suited the last file does not suit this one, which may need no options at all.
+        upload.options, upload.remembered = {}, False
+        report.clear()
     return _import(upload, file, report)
 
 
@@ -99,10 +101,3 @@ def _import(upload: Upload, file: IO[bytes], report: Report) -> Upload.State:
 def read_options(stored: dict[str, Any]) -> ReadOptions:
     columns = tuple(f"{name}={column}" for name, column in stored.get("columns", {}).items())
     return ReadOptions(**{**stored, "columns": columns})
-
-
-def _remember(upload: Upload) -> None:
-    options = {name: value for name, value in upload.options.items() if name not in NOT_REMEMBERED}
-    RememberedOptions.objects.update_or_create(
-        farm=upload.farm, kind=upload.kind, target=upload.target, defaults={"options": options}
-    )

@@ -39,7 +39,7 @@ class ReadingImporter(Importer):
         "time": Field(_("Date and time")),
         "clock": Field(_("Time of day, if apart")),
     }
-    template = [["time", "value"], ["2025-06-15 06:00", 31.5], ["2026-06-15 06:30", 32.1]]
+    template = [["time", "value"], ["2025-06-15 06:00", 31.5], ["2025-06-15 06:30", 32.1]]
 
     def targets(self, farm: Farm) -> QuerySet[Sensor]:
         return Sensor.objects.filter(farm=farm)

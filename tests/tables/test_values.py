@@ -74,6 +74,11 @@ def test_a_mark_that_could_be_either_is_refused(cells, how):
         numbers(*cells, **how)
 
 
+def test_a_caller_names_its_own_codes():
+    records, column = column_of(["T", "-999", "2"], "rain")
+    np.testing.assert_equal(records.numbers(column, missing=[-999], zeros=["t"]), [0, np.nan, 2])
+
+
 def test_other_numbers_or_the_option_settle_a_mark():
     assert numbers("1,234", "2,5") == [1.234, 2.5]
     assert numbers("1,234", "2.5") == [1234, 2.5]

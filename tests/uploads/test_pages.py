@@ -3,7 +3,6 @@ from datetime import timedelta
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
-from kombu.exceptions import OperationalError
 
 from fieldops.audits.models import Audit
 from fieldops.farms.models import Member
@@ -28,12 +27,10 @@ def site(signed_in, manager):
 
 
 @pytest.fixture
-def queued(monkeypatch):
-    """Makes every file a long one, and gathers what is sent to the workers."""
-    sent = []
+def long_files(monkeypatch, settings, tmp_path):
+    """Every file is left to a worker, and no queue is running."""
     monkeypatch.setattr(steps, "LARGEST_READ_AT_ONCE_BYTES", 0)
-    monkeypatch.setattr(tasks.work_on_upload, "apply_async", lambda args, *_, **__: sent.append(args[0]))
-    return sent
+    settings.CELERY_BROKER_URL = f"redis+socket://{tmp_path}/absent.sock"
 
 
 def send(site, kind, content, target="probe", name="sheet.csv"):
@@ -69,11 +66,15 @@ def test_upload_correct_confirm_and_the_mapping_is_remembered(site, sensor):
     assert send(site, "readings", LOGGER, "other").context["upload"].state == "refused"
 
 
-def test_a_remembered_mapping_that_does_not_fit_is_dropped(site, sensor):
-    page = press(site, send(site, "readings", LOGGER), "read", column_value="3", date_order="dmy")
+def test_remembered_options_are_only_for_files_like_the_last(site, sensor):
+    page = press(site, send(site, "readings", "Date,Deep\n01/02/2024 06:00,3\n"), "read", date_order="dmy")
     press(site, page, "import")
-    upload = send(site, "readings", "time,value\n2024-03-01 06:00,5\n").context["upload"]
-    assert (upload.state, upload.remembered, upload.options) == ("ready", False, {})
+    assert (
+        "Date order"
+        in send(site, "readings", "time,value\n03/04/2024 06:00,5\n").context["report"]["refusal"][0]
+    )
+    press(site, send(site, "readings", "time,value\n2024-03-01 06:00,5\n"), "import")
+    assert "3 April 2024" in send(site, "readings", "Date,Deep\n03/04/2024 06:00,5\n").text
 
 
 def test_a_unit_is_corrected_and_only_what_was_previewed_is_saved(site, plot):
@@ -158,25 +159,22 @@ def test_the_list_of_uploads_takes_no_query_per_row(site, plot, django_assert_ma
         assert site.get(FILES).text.count("sheet.csv") == 5
 
 
-def test_a_long_file_waits_for_a_worker_which_checks_the_role_again(site, manager, plot, queued):
+def test_a_long_file_waits_for_a_worker_which_checks_the_role_again(site, manager, plot, long_files):
     page = send(site, "audits", AUDIT)
     address = page.context["upload"].get_absolute_url()
     assert site.get(f"{address}?progress").json()["working"]
-    work.work_on(queued.pop())
+    work.work_on(Upload.objects.get().pk)
     press(site, site.get(address), "import")
     Member.objects.filter(user=manager).update(role="agronomist")
-    work.work_on(queued.pop())
+    work.work_on(Upload.objects.get().pk)
     assert "no longer allows" in Upload.objects.get().report["refusal"][0]
     assert not Audit.objects.exists()
 
 
-def test_the_sweep_sends_what_the_queue_missed_or_a_worker_dropped(site, plot, queued, monkeypatch):
-    def away(*args, **kwargs):
-        raise OperationalError
-
-    with monkeypatch.context() as patch:
-        patch.setattr(tasks.work_on_upload, "apply_async", away)
-        upload = send(site, "audits", AUDIT).context["upload"]
+def test_the_sweep_sends_what_the_queue_missed_or_a_worker_dropped(site, plot, long_files, monkeypatch):
+    queued = []
+    monkeypatch.setattr(tasks.work_on_upload, "delay", queued.append)
+    upload = send(site, "audits", AUDIT).context["upload"]
     tasks.sweep_uploads()
     assert queued == [upload.pk]
 
@@ -190,10 +188,10 @@ def test_the_sweep_sends_what_the_queue_missed_or_a_worker_dropped(site, plot, q
     assert Upload.objects.get().report["refusal"] == [work.BROKE_OFF]
 
 
-def test_a_file_that_was_stored_in_part_is_never_read(site, plot, queued):
+def test_a_file_that_was_stored_in_part_is_never_read(site, plot, long_files):
     send(site, "audits", AUDIT)
     UploadPart.objects.update(content=AUDIT[:-5].encode())
-    work.work_on(queued.pop())
+    work.work_on(Upload.objects.get().pk)
     assert "did not arrive whole" in Upload.objects.get().report["refusal"][0]
 
 
