@@ -18,7 +18,7 @@ from fieldops.farms.access import require
 from fieldops.farms.models import Farm, Plot, User
 from fieldops.farms.models.plot import MINUTES_PER_DAY
 from fieldops.farms.roles import Can
-from scheduling.adjustments import adjust_run
+from scheduling.adjustments import adjust_run, adjust_runs
 from scheduling.models import Plan, SupersededAdvice
 from scheduling.soil.state import DRY, WET, SoilState, soil_states, tension_sensors
 from sensors.models import Quality, Reading
@@ -148,6 +148,7 @@ def adjust_automatically(farm: Farm) -> None:
         for plan in todays_plans(farm, plots.exclude(pk__in=earlier.values("plot")))
         if not plan.adjuster and timezone.now() - plan.planned_at <= AUTOMATIC_WITHIN
     ]
+    changes = {}
     for proposal in proposals_for(farm, plans).values():
         plan, plot = proposal.plan, proposal.plan.plot
         advised = plan.advised_minutes or 0.0
@@ -155,4 +156,6 @@ def adjust_automatically(farm: Farm) -> None:
         minutes = min(max(proposal.minutes, advised - margin), advised + margin)
         minutes = minutes and max(minutes, plot.min_run_minutes)
         if abs(minutes - advised) >= 1:
-            adjust_run(plan, minutes, proposal.reason, None, Plan.Adjuster.SOIL)
+            changes[plot.pk] = (minutes, proposal.reason)
+    if changes:
+        adjust_runs(farm, changes)
