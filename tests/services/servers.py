@@ -1,5 +1,6 @@
 """Real servers for tests and benchmarks. Each listens on a free loopback port and ends with its `with`."""
 
+import json
 import os
 import shutil
 import signal
@@ -14,6 +15,7 @@ from urllib.parse import quote
 
 import psutil
 import pytest
+import requests
 
 ROOT = Path(__file__).resolve().parents[2]
 FIELDOPS = [sys.executable, str(ROOT / "manage.py")]
@@ -34,12 +36,12 @@ def listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
-def wait_until(condition, what="the condition", seconds=90):
+def wait_until(condition, what="the condition", seconds=90, every=0.05):
     """Poll until `condition()` is true, and return its value."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.05)
+        time.sleep(every)
     return result
 
 
@@ -186,6 +188,19 @@ def fieldops(*args, env, check=True):
     done = subprocess.run([*FIELDOPS, *map(str, args)], env=env, capture_output=True, text=True, timeout=240)
     assert done.returncode == 0 or not check, done.stderr
     return done
+
+
+def call(function, *args, env):
+    """Run a function of the tests inside another site, and give what it returns."""
+    name = f"import json, {function.__module__} as module; print(json.dumps(module.{function.__name__}"
+    return json.loads(fieldops("shell", "--no-imports", "-c", f"{name}(*{args!r})))", env=env).stdout)
+
+
+def answers(url):
+    try:
+        return requests.get(url, timeout=30).ok
+    except requests.ConnectionError:
+        return False
 
 
 def part(command, env):

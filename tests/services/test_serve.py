@@ -6,9 +6,9 @@ import stat
 
 import psutil
 import pytest
-import requests
 
-from tests.services.servers import fieldops, free_port, fresh_site_env, running, serve, wait_until
+from fieldops.environment import queue_socket
+from tests.services.servers import answers, fieldops, free_port, fresh_site_env, running, serve, wait_until
 
 pytestmark = pytest.mark.services
 PARTS = ["queue", "broker", "site", "worker", "beat", "ingest"]
@@ -23,13 +23,6 @@ def pids(site, name):
     return [int(pid) for pid in re.findall(rf": {name} is process (\d+)", site.log())]
 
 
-def answers(url):
-    try:
-        return requests.get(url, timeout=30).ok
-    except requests.ConnectionError:
-        return False
-
-
 def test_serve_starts_safely_restarts_each_part_and_stops_on_ctrl_c(tmp_path):
     # A folder that neither a socket's path nor a careless configuration file could hold.
     data_dir = tmp_path / ('finca "año" ' + "x" * 90)
@@ -37,9 +30,13 @@ def test_serve_starts_safely_restarts_each_part_and_stops_on_ctrl_c(tmp_path):
     with serve(env) as site:
         assert f"FieldOps is running at {site.url}" in site.log()
         assert answers(re.search(r"http\S+/accounts/\S+", site.log())[0])
-        wait_until(lambda: answers(f"{site.url}/health/"), "every part to be well")
+        wait_until(lambda: answers(f"{site.url}/health/"), "every part to be well", every=0.5)
         listeners = [c for p in site.family() for c in p.net_connections() if c.status == "LISTEN"]
         assert {connection.laddr.ip for connection in listeners} == {"127.0.0.1"}
+        with socket.socket(socket.AF_UNIX) as client:
+            client.connect(str(queue_socket(data_dir)))
+            client.sendall(b"PING\r\n")
+            assert client.recv(100).startswith(b"-NOAUTH")
         assert "Traceback" not in site.log()
 
         second = fieldops("serve", "--port", free_port(), env=env, check=False)
@@ -70,15 +67,6 @@ def test_killing_the_supervisor_leaves_no_process_and_a_new_one_takes_over(env):
             successor.process.terminate()
             assert successor.process.wait(60) == 0
             wait_until(lambda: not any(map(running, family)), "every process to end", seconds=5)
-
-
-def test_the_embedded_queue_asks_for_its_password(env, new_data_dir):
-    from fieldops.environment import queue_socket
-
-    with serve(env), socket.socket(socket.AF_UNIX) as client:
-        client.connect(str(queue_socket(new_data_dir)))
-        client.sendall(b"PING\r\n")
-        assert client.recv(100).startswith(b"-NOAUTH")
 
 
 @pytest.mark.parametrize("option", ["--port", "--mqtt-port"])
