@@ -10,6 +10,7 @@ import requests
 from sensors.ingest.brokers.connection import parse_url
 from tests.factories import PASSWORD
 from tests.services import seeds
+from tests.services.mqtt_device import published
 from tests.services.servers import ROOT, call, program, wait_until
 from tests.services.stack import COMPOSE, stack
 
@@ -81,22 +82,6 @@ def check_https_and_throttling(site):
     assert elsewhere.url == f"{site.url}/farms/f0/"
     assert elsewhere.headers["Strict-Transport-Security"].startswith("max-age=31536000")
     assert all(cookie.secure for cookie in elsewhere.history[0].cookies)
-
-
-def published(connection, topic, payload):
-    """Whether the broker let `connection` in. It acknowledges even what its ACL refuses."""
-    client = connection.client()
-    client.connect(connection.host, connection.port)
-    verdicts = []
-    client.on_connect = lambda _client, _data, _flags, reason, _more: verdicts.append(not reason.is_failure)
-    client.loop_start()
-    try:
-        if wait_until(lambda: verdicts, "the broker's answer")[0]:
-            client.publish(topic, payload, qos=1).wait_for_publish(30)
-        return verdicts[0]
-    finally:
-        client.disconnect()
-        client.loop_stop()
 
 
 def make_certificate(folder):
