@@ -26,16 +26,22 @@ class PressureFault:
     expected_kpa: float
 
 
+def lowest_share(exponent: float, flow_change: float = WIDE_FLOW_CHANGE) -> float:
+    """The share of a pressure under which a reading shows that flow has fallen by `flow_change`."""
+    return (1 - flow_change) ** (1 / max(exponent, ORIFICE_EXPONENT)) * (1 - GAUGE_ERROR)
+
+
+def too_high(share: float, exponent: float, flow_change: float = WIDE_FLOW_CHANGE) -> bool:
+    return (share * (1 - GAUGE_ERROR)) ** exponent > 1 + flow_change
+
+
 def pressure_faults(now: Survey) -> list[PressureFault]:
     read = ~np.isnan(now.read_kpa)
     lines = {number: now.read_kpa[read & (now.lateral == number)] for number in now.laterals_of(read)}
     if not lines:
         return []
     design = now.design
-    exponent = max(design.exponent, ORIFICE_EXPONENT)
-    wide, spot = (
-        (1 - change) ** (1 / exponent) * (1 - GAUGE_ERROR) for change in (WIDE_FLOW_CHANGE, SPOT_FLOW_CHANGE)
-    )
+    wide, spot = (lowest_share(design.exponent, change) for change in (WIDE_FLOW_CHANGE, SPOT_FLOW_CHANGE))
     inlets = {number: float(readings.max()) for number, readings in lines.items()}
     # The better-fed half of the laterals shows the supply, even when the rest are starved.
     supply = float(np.median(sorted(inlets.values())[len(inlets) // 2 :]))
@@ -44,7 +50,7 @@ def pressure_faults(now: Survey) -> list[PressureFault]:
     read_near_inlet = now.along[read].min() <= HEAD_END
     if supply < design.operating_kpa * (wide if read_near_inlet else spot):
         faults.append(PressureFault("low_supply", list(lines), supply, design.operating_kpa))
-    elif _too_high(float(now.read_kpa[read].mean()), now):
+    elif too_high(float(now.read_kpa[read].mean()) / design.operating_kpa, design.exponent):
         faults.append(PressureFault("high_supply", list(lines), supply, design.operating_kpa))
 
     # Above its rated pressure a compensating emitter does not mind how much the line loses.
@@ -61,8 +67,3 @@ def pressure_faults(now: Survey) -> list[PressureFault]:
         worst = min(falling, key=lambda number: lines[number].min() / inlets[number])
         faults.append(PressureFault("falling", falling, float(lines[worst].min()), inlets[worst]))
     return faults
-
-
-def _too_high(mean_kpa: float, now: Survey) -> bool:
-    excess = mean_kpa * (1 - GAUGE_ERROR) / now.design.operating_kpa
-    return excess**now.design.exponent > 1 + WIDE_FLOW_CHANGE
