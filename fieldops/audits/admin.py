@@ -45,6 +45,7 @@ class PlotUniformityAdmin(admin.ModelAdmin):
     list_filter = [admin_filters.FarmFilter, admin_filters.VerdictFilter, admin_filters.AttentionFilter]
     search_fields = ["slug", "name"]
     actions = ["acknowledge", "assign"]
+    empty_value_display = ""
     list_per_page = 50
     show_facets = admin.ShowFacets.NEVER
     show_full_result_count = False
@@ -81,8 +82,10 @@ class PlotUniformityAdmin(admin.ModelAdmin):
             PlotUniformity.objects.visible_to(request.user, Can.SEE_ALL)
             .annotate(badness=Coalesce("condition__rank", -1.0) + lift)
             .prefetch_related("farm", "emitter", "condition__audit", flags)
-            .order_by("-badness", "slug")
         )
+
+    def get_ordering(self, request: HttpRequest) -> list[str]:
+        return ["-badness", "slug"]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         chosen = request.POST.getlist(ACTION_CHECKBOX_NAME)

@@ -60,10 +60,9 @@ def eu(plot: Any) -> str:
 def flow_lost(plot: Any) -> str:
     if not (condition := _condition(plot)):
         return ""
-    audit = condition.audit
-    return _cell(
-        _("Flow lost"), _percent(audit.flow_lost_percent), _("now %s L/h") % number(audit.mean_lph, 2)
-    )
+    lost = condition.audit.flow_lost_percent
+    words = _("%s gained") % _percent(-lost) if lost and lost < -0.5 else _percent(lost)
+    return _cell(_("Flow lost"), words, f"{number(condition.audit.mean_lph, 2)} L/h")
 
 
 @admin.display(description=_("Trend"))
@@ -113,7 +112,7 @@ def next_audit(plot: Any) -> str:
         return _cell(_("Next audit"), _badge("warn", _("Overdue")))
     day = date_format(condition.due_on, "j M Y")
     if condition.due_on < plot.farm.today():
-        return _cell(_("Next audit"), _badge("warn", _("Overdue")), _("since %s") % day)
+        return _cell(_("Next audit"), _badge("warn", _("Overdue")), day)
     return _cell(_("Next audit"), day)
 
 

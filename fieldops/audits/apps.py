@@ -13,7 +13,7 @@ def _reassess(**signal: Any) -> None:
 
 class AuditsConfig(AppConfig):
     name = "fieldops.audits"
-    verbose_name = _("Audits")
+    verbose_name = _("Clogging and uniformity")
 
     def ready(self) -> None:
         from fieldops.farms.parts import setup_changed

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-WIDTH, HEIGHT, MARGIN = 84, 30, 4
+WIDTH, HEIGHT, MARGIN = 72, 30, 4
 # Without a least range, the noise of a sound plot would fill the chart and look like a fall.
 LEAST_RANGE_SHARE = 0.3
 

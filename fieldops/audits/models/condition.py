@@ -42,4 +42,4 @@ class PlotUniformity(Plot):
         proxy = True
         default_permissions = ()
         verbose_name = _("plot")
-        verbose_name_plural = _("clogging and uniformity by plot")
+        verbose_name_plural = _("plots")
