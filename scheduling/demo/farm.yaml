@@ -32,6 +32,7 @@ plots:
   - {<<: *rows, slug: cotton, name: Cotton, soil: clay, weekdays: [mon, wed, fri], planting: {crop: cotton, planted_on: $day1}}
   - {<<: *rows, slug: sweet-corn, name: Sweet corn, line_fill_minutes: 4, planting: {crop: sweet-corn, planted_on: $day60}}
   - {<<: *rows, slug: lettuce, name: Lettuce, planting: {crop: lettuce, planted_on: $day1}}
+  - {<<: *rows, slug: lettuce-timer, name: Lettuce on a timer, planting: {crop: lettuce, planted_on: $day1}}
   - &trees
     <<: *rows
     slug: lime
@@ -61,6 +62,7 @@ plots:
 supplies:
   - {slug: garden, feed: tank, tank_height_m: 3, submain_bore_mm: 25}
   - {slug: tomato-north, pressure_kpa: 108, submain_bore_mm: 50}
+  - {slug: sweet-corn, feed: pump, pump_curve: [[0, 26], [6000, 23], [12000, 15]], pump_lift_m: 9, pipe_length_m: 40, pipe_bore_mm: 57, submain_bore_mm: 45}
 sensors:
   - &tensiometer
     slug: tomato-north-30cm

@@ -11,7 +11,7 @@ from fieldops.farms.farm_file.load import load_farm
 from fieldops.farms.farm_file.syntax import parse
 from fieldops.farms.models import Farm, Member, User
 from fieldops.farms.roles import Role
-from scheduling.demo import records
+from scheduling.demo import records, trials
 from scheduling.demo.devices import Devices
 from scheduling.demo.story import HISTORY_DAYS, SLUG, Story
 from scheduling.models import Plan
@@ -51,6 +51,7 @@ def _new_farm() -> Farm:
     farm, _changes = load_farm(parse(layout.safe_substitute(dates)))
     records.record_audits(farm, story)
     records.record_bench_tests(farm, story)
+    trials.record_trials(farm, story)
     return farm
 
 
