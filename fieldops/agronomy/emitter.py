@@ -10,8 +10,10 @@ from fieldops.agronomy.arrays import Floats
 from fieldops.errors import InputError
 
 COMPENSATING_EXPONENT = 0.2
+FALLING = "falling"
 # Each regime ends at its figure, halfway to the next one's usual exponent: 0.4, 0.5, 0.6-0.8, 0.9 and 1.
 REGIMES = (
+    (-COMPENSATING_EXPONENT, FALLING),
     (COMPENSATING_EXPONENT, "compensating"),
     (0.45, "vortex"),
     (0.55, "orifice"),

@@ -31,7 +31,10 @@ class BenchTestForm(FarmForm):
     file = forms.FileField(
         label=_("CSV or xlsx file"),
         required=False,
-        help_text=_("A row for each reading, under pressure_kpa and flow_lph, or with units in the header."),
+        help_text=_(
+            "Columns pressure_kpa and flow_lph, or with other units in the header. "
+            "Or volume_ml and minutes, or a column for each emitter, as in Emitter 1 (L/h)."
+        ),
     )
     columns = forms.CharField(
         label=_("Columns (--column)"),

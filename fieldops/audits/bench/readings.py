@@ -1,14 +1,19 @@
 """Checks a bench test's readings, and reads them from a file."""
 
 import math
+import re
+from dataclasses import replace
 
+import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from fieldops.tables.faults import listed_rows
-from fieldops.tables.mapping import Field, match_columns, recognise, require_columns
+from fieldops.tables.header import Column
+from fieldops.tables.mapping import Field, match_columns, recognise, require_columns, warn_of_unused
+from fieldops.tables.records import Records
 from fieldops.tables.source import Source
-from fieldops.tables.table import read_table
+from fieldops.tables.table import Table, read_table
 
 FIELDS = {
     "pressure_kpa": Field(
@@ -17,7 +22,12 @@ FIELDS = {
     "flow_lph": Field(
         gettext_lazy("Flow"), "flow", "L/h", "flow q flow_rate discharge emitter_discharge caudal gasto"
     ),
+    "volume_ml": Field(gettext_lazy("Volume caught"), "volume", "mL", "volume vol catch volumen"),
+    "minutes": Field(
+        gettext_lazy("Catch time"), "duration", "min", "minutos seconds duration time catch_time tiempo"
+    ),
 }
+ONE_EMITTER = re.compile(r"(?:flow(?:_lph)?|q|discharge|emitter|dripper|e|caudal|gotero)_?\d{1,4}(_.+|)")
 MAX_READINGS = 5000
 MAX_FILE_MB = 2
 PRESSURES_KPA = (0.1, 2000)
@@ -26,6 +36,8 @@ FLOWS_LPH = (0.0001, 1000)
 
 def reading_problem(pressure_kpa: float, flow_lph: float) -> str:
     """Why a reading is impossible, or "". A blocked emitter's flow is 0."""
+    if math.isnan(pressure_kpa):
+        return _("the flow has no pressure")
     if not PRESSURES_KPA[0] <= pressure_kpa <= PRESSURES_KPA[1]:
         return _("a pressure of %g kPa is impossible: it must be from %g to %g") % (
             pressure_kpa,
@@ -37,30 +49,63 @@ def reading_problem(pressure_kpa: float, flow_lph: float) -> str:
 
 
 def read_readings(source: Source) -> list[list[float]]:
-    """[pressure in kPa, flow in L/h] for each row. Warnings are left on `source`."""
+    """[pressure in kPa, flow in L/h] for each reading. Warnings are left on `source`."""
     if source.size > MAX_FILE_MB * 1e6:
         raise source.error(f"a bench test's file may have at most {MAX_FILE_MB} MB.")
-    table = read_table(source, lambda column: recognise(column, FIELDS))
-    columns = match_columns(table, FIELDS)
-    require_columns(table, columns, *FIELDS)
+    table = read_table(source, lambda column: recognise(column, FIELDS) or _one_emitters_flow(column))
+    columns = _columns(table)
     records = table.load(columns.values())
-    if len(records) > MAX_READINGS:
+    pressures = records.numbers(columns["pressure_kpa"], "pressure").tolist()
+    flow_columns = _flows_lph(records, columns)
+    if len(records) * len(flow_columns) > MAX_READINGS:
         raise source.error(f"a bench test may have at most {MAX_READINGS:,} readings.")
-    pressures, flows = (records.numbers(columns[name], FIELDS[name].quantity).tolist() for name in FIELDS)
     readings, empty = [], []
-    for row, pressure_kpa, flow_lph in zip(records.rows, pressures, flows, strict=True):
+    for row, pressure_kpa, *flows in zip(records.rows, pressures, *flow_columns, strict=True):
         # Makers' tables often start with no flow at no pressure.
-        if math.isnan(flow_lph) or pressure_kpa == flow_lph == 0:
+        measured = [lph for lph in flows if not (math.isnan(lph) or pressure_kpa == lph == 0)]
+        if len(measured) < len(flows):
             empty.append(row)
-        elif math.isnan(pressure_kpa):
-            records.faults.add(row, "the flow has no pressure")
-        elif problem := reading_problem(pressure_kpa, flow_lph):
+        for problem in dict.fromkeys(filter(None, (reading_problem(pressure_kpa, lph) for lph in measured))):
             records.faults.add(row, problem)
-        else:
-            readings.append([pressure_kpa, flow_lph])
+        readings += [[pressure_kpa, lph] for lph in measured]
     records.faults.check()
     if not readings:
         raise source.error("no row has a flow.")
     if empty:
         source.warn(f"Left out, because no flow was measured: {listed_rows(empty)}.")
+    warn_of_unused(table, columns)
     return readings
+
+
+def _columns(table: Table) -> dict[str, Column]:
+    """The pressure, with one flow, a volume and its time, or a flow for each emitter."""
+    matched = match_columns(table, FIELDS)
+    emitters = list(filter(None, map(_one_emitters_flow, table.columns)))
+    if emitters and "flow_lph" not in matched:
+        require_columns(table, matched, "pressure_kpa")
+        return {"pressure_kpa": matched["pressure_kpa"], **{f"flow {each.number}": each for each in emitters}}
+    caught = "volume_ml" in matched and "flow_lph" not in matched
+    needed = ["pressure_kpa", *(["volume_ml", "minutes"] if caught else ["flow_lph"])]
+    require_columns(table, matched, *needed)
+    return {name: matched[name] for name in needed}
+
+
+def _one_emitters_flow(column: Column) -> Column | None:
+    """For "Emitter 3 (L/h)", "q3" or "flow_3_lph", the column with its unit."""
+    numbered = ONE_EMITTER.fullmatch(column.key)
+    if numbered is None:
+        return None
+    stem = "flow_lph" if column.key.startswith("flow_lph") else "flow"
+    found = recognise(replace(column, key=stem + numbered[1]), {"flow_lph": FIELDS["flow_lph"]})
+    return found[1] if found else None
+
+
+def _flows_lph(records: Records, columns: dict[str, Column]) -> list[list[float]]:
+    if "volume_ml" not in columns:
+        flows = [column for name, column in columns.items() if name != "pressure_kpa"]
+        return [records.numbers(column, "flow").tolist() for column in flows]
+    litres = records.numbers(columns["volume_ml"], "volume")
+    minutes = records.numbers(columns["minutes"], "duration")
+    for row in records.rows[~np.isnan(litres) & ~(minutes > 0)]:
+        records.faults.add(row, "the volume needs a catch time above 0")
+    return [(60 * litres / np.where(minutes > 0, minutes, np.nan)).tolist()]

@@ -7,7 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fieldops.agronomy.emitter import COMPENSATING_EXPONENT, RATED_FLOW_TOLERANCE_PERCENT, Curve, analyse
+from fieldops.agronomy.emitter import (
+    COMPENSATING_EXPONENT,
+    FALLING,
+    RATED_FLOW_TOLERANCE_PERCENT,
+    Curve,
+    analyse,
+)
 from fieldops.agronomy.uniformity_classes import cv_class
 from fieldops.agronomy.units import convert
 from fieldops.audits.bench.models import BenchTest
@@ -79,7 +85,10 @@ class Report:
         if round(self.curve.x, 2) > 1:
             text = _("x is above 1: flow grows faster than pressure, as when a soft passage stretches.")
             yield Finding("warn", text)
-        if round(self.curve.x, 2) < 0:
+        if self.curve.regime == FALLING:
+            text = _("Flow falls steeply as pressure rises, which no sound emitter does. Check the readings.")
+            yield Finding("warn", text)
+        elif round(self.curve.x, 2) < 0:
             yield Finding(
                 "info", _("x is below 0: flow falls as pressure rises. An emitter model takes it as 0.")
             )
@@ -122,6 +131,8 @@ def _compensation(curve: Curve | None) -> Finding:
     low, high = curve.x_interval or (curve.x, curve.x)
     if curve.regime == "compensating":
         tone, text = "ok", _("It is pressure compensating, as sold: x = %(x).2f, and the limit is %(limit)g.")
+    elif curve.regime == FALLING:
+        tone, text = "bad", _("Sold as pressure compensating, but its flow is not steady: x = %(x).2f.")
     else:
         tone = "bad"
         text = _(

@@ -2,6 +2,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from fieldops.agronomy.emitter import FALLING
 from fieldops.audits.bench.models import BenchTest
 from fieldops.audits.bench.readings import MAX_READINGS, reading_problem
 from fieldops.audits.bench.report import Report
@@ -45,6 +46,8 @@ def save_as_emitter(
     emitter = over or _new_emitter(report)
     if emitter.farm_id != test.farm_id:
         raise InputError(_("That emitter model belongs to another farm."))
+    if report.curve and report.curve.regime == FALLING:
+        raise InputError(_("An emitter model cannot follow a flow that falls steeply as pressure rises."))
     if report.curve:
         emitter.exponent = max(report.curve.x, 0.0)
         emitter.rated_lph = report.curve.flow_lph(emitter.rated_pressure_kpa)

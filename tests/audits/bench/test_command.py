@@ -30,6 +30,9 @@ def run(tmp_path, capsys):
         "Emitter\tFlow\tPressure\n\tL/h\tkPa\na\t1.9\t100\nb\t2.1\t100\na\t3.8\t400\nb\t4.2\t400\n".encode(
             "utf-16"
         ),
+        "Pressure (bar),Emitter 1 (L/h),Emitter 2 (L/h),Mean\n1,1.9,2.1,2\n4,3.8,4.2,4\n",
+        "pressure_kpa,flow_lph_1,q2_lph\n100,1.9,2.1\n400,3.8,4.2\n",
+        "pressure_kpa,Volume (mL),Time (s)\n100,190,360\n100,210,360\n400,190,180\n400,210,180\n",
     ],
 )
 def test_json(run, content):
@@ -74,6 +77,16 @@ def test_an_exponent_above_one_is_accepted_with_a_warning(run):
     assert "x is above 1" in warnings
 
 
+def test_a_steeply_falling_flow_is_not_called_compensating(run):
+    result, warnings = run("pressure_kpa,flow_lph\n100,4\n400,2\n", "--json", "--compensating")
+    assert (result["x"], result["regime"]) == (pytest.approx(-0.5), "falling")
+    assert "its flow is not steady" in warnings
+
+
+def test_a_column_that_is_not_read_is_named(run):
+    assert '"make"' in run("make,pressure_kpa,flow_lph\nA,100,2\nB,400,8\n", "--json")[1]
+
+
 def test_blank_flows_and_the_origin_are_left_out_and_reported(run):
     result, warnings = run(f"{CLEAN}400,\n0,0\n", "--json")
     assert result["x"] == pytest.approx(0.5)
@@ -87,11 +100,14 @@ def test_blank_flows_and_the_origin_are_left_out_and_reported(run):
         (f"{CLEAN}100,-2\n", "row 6: a flow of -2 L/h"),
         (f"{CLEAN},2\n", "row 6: the flow has no pressure"),
         (f"{CLEAN}100,two\n", "row 6.*not a number"),
+        ("pressure_kpa,volume_ml,minutes\n100,50,0\n", "row 2: the volume needs a catch time"),
+        ("pressure_kpa,volume_ml\n100,50\n", "recognised as minutes"),
+        ("pressure_kpa,q1,q2\n100,2,2\n", "has no unit"),
         ("pressure,flow_lph\n1,2\n2,3\n", "has no unit"),
         ("pressure_kpa,flow_lph\n100,0\n", "bench.csv: No emitter gave any water"),
         ("pressure_kpa,flow_lph\n" + "100,2\n" * 5001, "at most 5,000"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_refusals(run, content, cause):
     with pytest.raises(CommandError, match=cause):

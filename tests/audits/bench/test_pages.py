@@ -105,6 +105,11 @@ def test_saving_a_new_model_takes_a_falling_curve_as_flat(farm):
     assert emitter.rated_lph == pytest.approx(2)
 
 
+def test_a_steeply_falling_curve_makes_no_model(farm):
+    with pytest.raises(InputError, match="falls steeply"):
+        save_as_emitter(make_test(farm, [[100, 4], [400, 2]]), None)
+
+
 def test_saving_one_pressure_needs_an_exponent_from_elsewhere(farm):
     test = make_test(farm, [[25, 1.1], [25, 1.1]])
     with pytest.raises(InputError, match="gives no exponent"):
