@@ -1,7 +1,9 @@
 """Many rows of numbers in one statement. The ORM takes ten times as long for each row."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain, groupby, islice
+from operator import itemgetter
 from typing import Any
 
 from django.db import connection
@@ -13,6 +15,7 @@ READING_COLUMNS = {
     "sensor_id": "int4", "time_us": "int8", "raw": "float8", "value": "float8", "quality": "int2",
 }  # fmt: skip
 REVIEW_COLUMNS = {"sensor_id": "int4", "first_us": "int8", "last_us": "int8"}
+BATCH = 20_000
 
 Rows = Sequence[tuple[Any, ...]]
 
@@ -22,9 +25,33 @@ def insert_readings(rows: Rows) -> int:
     return _insert(Reading, READING_COLUMNS, rows, "DO NOTHING")
 
 
-def overwrite_readings(rows: Rows) -> None:
+def overwrite_readings(rows: Iterable[tuple[Any, ...]]) -> None:
     update = "(sensor_id, time_us) DO UPDATE SET value = excluded.value, quality = excluded.quality"
-    _insert(Reading, READING_COLUMNS, rows, update)
+    remaining = iter(rows)
+    while batch := list(islice(remaining, BATCH)):
+        _insert(Reading, READING_COLUMNS, batch, update)
+
+
+def readings_in(spans: Sequence[tuple[int, int, int]], most: int) -> dict[int, Rows]:
+    """By sensor, the time, raw value, value and quality of its readings from one time to another.
+
+    Empty if there are more than `most` readings in all.
+    """
+    if not spans:
+        return {}
+    # With a select for each sensor, both databases seek by key, whatever their statistics say.
+    select = (
+        f"SELECT sensor_id, time_us, raw, value, quality FROM {Reading._meta.db_table}"
+        " WHERE sensor_id = %s AND time_us BETWEEN %s AND %s"
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(f"{' UNION ALL '.join([select] * len(spans))} LIMIT %s", [*chain(*spans), most + 1])
+        rows = cursor.fetchall()
+    if len(rows) > most:
+        return {}
+    rows.sort()
+    found = {sensor_id: [row[1:] for row in own] for sensor_id, own in groupby(rows, itemgetter(0))}
+    return {sensor_id: found.get(sensor_id, []) for sensor_id, _first_us, _last_us in spans}
 
 
 def insert_reviews(rows: Rows) -> None:

@@ -18,18 +18,19 @@ RECENT_US = 14 * DAY_US
 
 @sweep(15)
 def review_readings() -> None:
-    review_all()
+    # It ends before the next one starts, so that a backlog never takes every worker from the plans.
+    review_all(within_seconds=10)
 
 
 @sweep(300)
 def reconsider_recent_falls() -> None:
-    queue_changed_verdicts(Fall.objects.filter(last_us__gt=now_us() - RECENT_US))
+    queue_changed_verdicts(Fall.objects.filter(drained=True, last_us__gt=now_us() - RECENT_US))
 
 
 @sweep(24 * 3600)
 def reconsider_all_falls() -> None:
-    for farm in Farm.objects.filter(sensor__falls__isnull=False).distinct():
-        queue_changed_verdicts(Fall.objects.filter(sensor__farm=farm))
+    """Water can be recorded however late. Water that is withdrawn after two weeks waits for an export."""
+    queue_changed_verdicts(Fall.objects.filter(Q(drained=True) | Q(last_us__gt=now_us() - RECENT_US)))
 
 
 @sweep(120)

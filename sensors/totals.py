@@ -22,10 +22,12 @@ class Total(NamedTuple):
     complete: bool
 
 
-def _totals(kind: Kind, parts: Iterable[Plot | Station], first: date, last: date) -> QuerySet[DailyTotal]:
-    farm_ids = {part.farm_id for part in parts}
-    sensors = Sensor.objects.filter(farm__in=farm_ids, kind=kind, active=True)
-    return DailyTotal.objects.filter(sensor__in=sensors, day__range=(first, last))
+def _totals(sensors: QuerySet[Sensor], first: date, last: date) -> QuerySet[DailyTotal]:
+    return DailyTotal.objects.filter(sensor__in=sensors.filter(active=True), day__range=(first, last))
+
+
+def _on(plots: Iterable[Plot], kind: Kind) -> QuerySet[Sensor]:
+    return Sensor.objects.filter(plot__in=[plot.pk for plot in plots], kind=kind)
 
 
 def _mean(totals: list[Total]) -> Total:
@@ -37,9 +39,10 @@ def daily_rain(stations: Iterable[Station], first: date, last: date) -> dict[tup
     """Rain in mm by station id and day: the mean of the station's gauges, or else of the farm's."""
     stations = list(stations)
     by_station, by_farm = defaultdict(list), defaultdict(list)
-    for farm_id, station_id, plot_station_id, day, *total in _totals(
-        Kind.RAIN, stations, first, last
-    ).values_list("sensor__farm", "sensor__station", "sensor__plot__station", "day", "amount", "complete"):
+    gauges = Sensor.objects.filter(farm__in={station.farm_id for station in stations}, kind=Kind.RAIN)
+    for farm_id, station_id, plot_station_id, day, *total in _totals(gauges, first, last).values_list(
+        "sensor__farm", "sensor__station", "sensor__plot__station", "day", "amount", "complete"
+    ):
         if station_id or plot_station_id:
             by_station[station_id or plot_station_id, day].append(Total(*total))
         else:
@@ -60,14 +63,12 @@ def metered_litres(
 
     Several meters at one plot's inlet add up. A day on which none reported has no entry.
     """
-    plots = list(plots)
-    wanted = {plot.pk for plot in plots}
-    rows = _totals(Kind.WATER_METER, plots, first, last + ONE_DAY).filter(sensor__position=Position.INLET)
+    rows = _totals(_on(plots, Kind.WATER_METER).filter(position=Position.INLET), first, last + ONE_DAY)
     fields = ("sensor", "day", "sensor__plot", "amount", "complete", "timeline", "last_minute")
     totals = {(row.sensor, row.day): row for row in rows.values_list(*fields, named=True)}
     litres: dict[tuple[int, date], Total] = {}
     for (sensor_id, day), row in totals.items():
-        if row.sensor__plot in wanted and day <= last:
+        if day <= last:
             total = _shifted(row, totals.get((sensor_id, day + ONE_DAY)), day_starts / timedelta(minutes=1))
             other = litres.get((row.sensor__plot, day), Total(0.0, True))
             litres[row.sensor__plot, day] = Total(
@@ -90,11 +91,7 @@ def controller_runs(
     plots: Iterable[Plot], first: date, last: date, day_starts: timedelta = timedelta(0)
 ) -> dict[tuple[int, date], list[float]]:
     """The minutes of each run, by plot id and the day on which it started."""
-    plots = list(plots)
-    wanted = {plot.pk for plot in plots}
-    controllers = Sensor.objects.filter(
-        farm__in={plot.farm_id for plot in plots}, kind=Kind.RUN_DURATION, active=True
-    )
+    controllers = _on(plots, Kind.RUN_DURATION).filter(active=True)
     # Wide enough for any time zone, any start of the day and a run of 24 hours.
     span_us = (start_us(first, UTC) - DAY_US, start_us(last, UTC) + 4 * DAY_US)
     events = Reading.objects.filter(
@@ -104,6 +101,6 @@ def controller_runs(
     for plot_id, zone, ended_us, minutes in events.order_by("time_us"):
         started = from_us(ended_us) - timedelta(minutes=minutes)
         day = (started.astimezone(ZoneInfo(zone)) - day_starts).date()
-        if plot_id in wanted and first <= day <= last:
+        if first <= day <= last:
             runs[plot_id, day].append(minutes)
     return dict(runs)

@@ -3,6 +3,7 @@
 They are a function of the stored raw values alone, so the order and batching of arrivals cannot matter.
 """
 
-from sensors.review.queue import reviewed, settle
+from sensors.review.jobs import reviewed
+from sensors.review.queue import settle
 
 __all__ = ["reviewed", "settle"]

@@ -1,6 +1,7 @@
 """Daily totals from the readings of rain gauges, water meters and controllers."""
 
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,15 @@ UNCOVERED_US = HOUR_US
 # A total that falls to less than this share has reset. A smaller fall is noise or a correction.
 RESET_BELOW = {Kind.RAIN: 0.95, Kind.WATER_METER: 0.5}
 CLOUDBURST_MM, CLOUDBURST_MM_PER_HOUR = 150.0, 200.0
+
+
+class Days(NamedTuple):
+    """All of a sensor's totals from the day `first` to the day `last`."""
+
+    sensor: Sensor
+    first: date
+    last: date
+    totals: list[DailyTotal]
 
 
 def counts_up(sensor: Sensor) -> bool:
@@ -80,15 +90,34 @@ def daily_totals(sensor: Sensor, times_us: Floats, values: Floats, days: list[da
     return totals
 
 
-def save_totals(sensor: Sensor, totals: list[DailyTotal], days: list[date]) -> None:
-    """Make `totals` those of `days`, and have the ledger replayed if a past day changed."""
-    stored = sensor.totals.filter(day__range=(days[0], days[-1]))
-    old, new = ({total.day: (total.complete, total.timeline) for total in each} for each in (stored, totals))
-    stored.delete()
-    DailyTotal.objects.bulk_create(totals)
-    changed = [day for day in old.keys() | new.keys() if old.get(day) != new.get(day)]
-    if changed and sensor.active:
-        replay_plans(sensor, min(changed))
+def save_totals(changes: list[Days]) -> None:
+    """Write the totals that differ from those stored, and have the ledger replayed if a past day changed."""
+    if not changes:
+        return
+    rows = DailyTotal.objects.filter(
+        sensor__in=[each.sensor for each in changes],
+        day__range=(min(each.first for each in changes), max(each.last for each in changes)),
+    )
+    stored = {(total.sensor_id, total.day): total for total in rows}
+    outdated, fresh = [], []
+    for sensor, first, last, totals in changes:
+        by_day, changed = {total.day: total for total in totals}, []
+        for day in days_between(first, last):
+            old, new = stored.get((sensor.pk, day)), by_day.get(day)
+            if _water(old) != _water(new):
+                changed.append(day)
+            elif old is None or new is None or old.last_minute == new.last_minute:
+                continue
+            outdated += [old.pk] if old else []
+            fresh += [new] if new else []
+        if changed and sensor.active:
+            replay_plans(sensor, changed[0])
+    DailyTotal.objects.filter(pk__in=outdated).delete()
+    DailyTotal.objects.bulk_create(fresh)
+
+
+def _water(total: DailyTotal | None) -> tuple[bool, list[list[float]]] | None:
+    return (total.complete, total.timeline) if total else None
 
 
 def replay_plans(sensor: Sensor, since: date) -> None:

@@ -1,17 +1,18 @@
 """Tells a tensiometer that lost its water from soil that was wetted."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 
 from django.conf import settings
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet, prefetch_related_objects
 from django.utils.module_loading import import_string
 
 from sensors import bulk
 from sensors.models import Fall, Kind, Position, Quality, Reading, Sensor
 from sensors.times import HOUR_US, day_of, days_between
 
+BATCH = 500
 SOAK_US = 12 * HOUR_US
 NEAR_CAVITATION_KPA = 65.0
 RUNNING_ABOVE = 10.0  # kPa or L/h
@@ -32,13 +33,12 @@ def _pipe_readings(plot: object) -> QuerySet[Reading]:
     return Reading.objects.filter(sensor__in=sensors, quality__in=measured, value__gt=RUNNING_ABOVE)
 
 
-def judge(sensor: Sensor, falls: Sequence[Fall]) -> None:
-    """Set `drained` on one sensor's new falls."""
-    pipe = _pipe_readings(sensor.plot_id)
-    for fall, wetting in zip(falls, _wettings(falls), strict=True):
+def judge(falls: Sequence[Fall]) -> None:
+    """Set `drained` on new falls."""
+    for fall, wetting in _with_wettings(falls):
+        plot_id, soak_us = fall.sensor.plot_id, (fall.last_high_us - SOAK_US, fall.first_us)
         fall.drained = _unexplained(fall, wetting) and not (
-            sensor.plot_id
-            and pipe.filter(time_us__range=(fall.last_high_us - SOAK_US, fall.first_us)).exists()
+            plot_id and _pipe_readings(plot_id).filter(time_us__range=soak_us).exists()
         )
 
 
@@ -47,17 +47,26 @@ def queue_changed_verdicts(falls: QuerySet[Fall]) -> None:
     ran = _pipe_readings(OuterRef(OuterRef("sensor__plot"))).filter(
         time_us__gte=OuterRef("last_high_us") - SOAK_US, time_us__lte=OuterRef("first_us")
     )
-    by_farm = defaultdict(list)
-    for fall in falls.select_related("sensor__farm", "sensor__plot").annotate(pipe_ran=Exists(ran)):
-        by_farm[fall.sensor.farm_id].append(fall)
-    for own in by_farm.values():
+    # In this order, each batch asks for few farms' water on few days.
+    ids = list(falls.order_by("sensor__farm_id", "first_us").values_list("pk", flat=True))
+    for start in range(0, len(ids), BATCH):
+        batch = Fall.objects.filter(pk__in=ids[start : start + BATCH]).annotate(pipe_ran=Exists(ran))
         bulk.insert_reviews(
             [
                 (fall.sensor_id, fall.first_us, fall.first_us)
-                for fall, wetting in zip(own, _wettings(own), strict=True)
-                if fall.drained != (_unexplained(fall, wetting) and not fall.pipe_ran)
+                for fall, wetting in _with_wettings(list(batch.select_related("sensor")))
+                if fall.drained != (_unexplained(fall, wetting) and not vars(fall)["pipe_ran"])
             ]
         )
+
+
+def _with_wettings(falls: Sequence[Fall]) -> Iterator[tuple[Fall, Wetting]]:
+    prefetch_related_objects([fall.sensor for fall in falls], "farm", "plot")
+    by_farm = defaultdict(list)
+    for fall in falls:
+        by_farm[fall.sensor.farm_id].append(fall)
+    for own in by_farm.values():
+        yield from zip(own, _wettings(own), strict=True)
 
 
 def _unexplained(fall: Fall, wetting: Wetting) -> bool:

@@ -1,26 +1,21 @@
-"""Works through the spans that wait for review."""
+"""Works through the spans that wait for review. Sensors with only a few new readings share their queries."""
 
 import logging
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterator
 
-import numpy as np
-from django.db import transaction
-from django.db.models import QuerySet
-from django.dispatch import Signal
+from django.db.models import Min, OuterRef, QuerySet, Subquery
 
-from sensors import bulk
-from sensors.kinds import TOTALLED_KINDS
 from sensors.models import Fall, Kind, Quality, Reading, Review, Sensor
-from sensors.review import counters, patterns
-from sensors.review.falls import judge, queue_changed_verdicts
-from sensors.review.window import TEMPERATURE_HOLDS_US, Window, load_window
+from sensors.review.falls import queue_changed_verdicts
+from sensors.review.jobs import Job, review
 
 logger = logging.getLogger(__name__)
 
-SLICE_READINGS = 50_000
-MAX_SPANS = 5000
-
-# Sent in the transaction that saves a review, with `sensor`, `first_us` and `last_us`.
-reviewed = Signal()
+SENSORS_AT_ONCE = 200
+MAX_SPANS = 20_000
 
 
 def settle(sensors: QuerySet[Sensor], falls_since_us: int = 0) -> None:
@@ -33,111 +28,75 @@ def settle(sensors: QuerySet[Sensor], falls_since_us: int = 0) -> None:
     _review_each(Review.objects.filter(sensor__in=sensors))
 
 
-def _waiting(reviews: QuerySet[Review]) -> list[int]:
-    return list(reviews.order_by("sensor_id").values_list("sensor_id", flat=True).distinct())
+def review_sensor(sensor_id: int) -> None:
+    _review_each(Review.objects.filter(sensor=sensor_id))
 
 
 def _review_each(reviews: QuerySet[Review]) -> None:
-    for sensor_id in _waiting(reviews):
-        review_sensor(sensor_id)
+    for jobs in _groups(reviews):
+        review(jobs)
 
 
-def review_all() -> None:
-    for sensor_id in _waiting(Review.objects.all()):
-        try:
-            review_sensor(sensor_id)
-        except Exception:
-            logger.exception("The readings of sensor %d could not be reviewed", sensor_id)
+def review_all(within_seconds: float = math.inf) -> None:
+    """Review what has waited longest first, and leave for the next call what there is no time for."""
+    deadline = time.monotonic() + within_seconds
+    for jobs in _groups(Review.objects.all()):
+        _review_what_can_be(jobs)
+        if time.monotonic() >= deadline:
+            return
 
 
-def review_sensor(sensor_id: int) -> None:
-    while not _review_slice(sensor_id):
-        pass
+def _review_what_can_be(jobs: list[Job]) -> None:
+    try:
+        review(jobs)
+    except Exception:
+        if len(jobs) == 1:
+            jobs[0].failed = True
+            logger.exception("The readings of sensor %d could not be reviewed", jobs[0].sensor.pk)
+            return
+        for half in (jobs[::2], jobs[1::2]):
+            _review_what_can_be(half)
 
 
-def _review_slice(sensor_id: int) -> bool:
-    """Review the start of what waits for a sensor, with no lock while computing. True if that was all."""
-    spans = list(Review.objects.filter(sensor=sensor_id).order_by("pk")[:MAX_SPANS])
-    if not spans:
-        return True
-    sensor = Sensor.objects.select_related("farm", "plot").filter(pk=sensor_id).first()
-    if sensor is None:
+def _groups(reviews: QuerySet[Review]) -> Iterator[list[Job]]:
+    """Jobs to do together. The caller does each group before it asks for the next."""
+    oldest = reviews.values("sensor_id").annotate(oldest=Min("pk")).order_by("oldest")
+    waiting = list(oldest.values_list("sensor_id", flat=True))
+    while waiting:
+        sensor_ids, waiting = waiting[:SENSORS_AT_ONCE], waiting[SENSORS_AT_ONCE:]
+        jobs = _jobs(sensor_ids)
+        if short := [job for job in jobs if job.short]:
+            yield short
+        yield from ([job] for job in jobs if not job.short)
+        if sum(len(job.span_ids) for job in jobs) < MAX_SPANS:
+            sensor_ids = [job.sensor.pk for job in jobs if not job.finished]
+        failed = {job.sensor.pk for job in jobs if job.failed}
+        waiting += [pk for pk in sensor_ids if pk not in failed]
+
+
+def _jobs(sensor_ids: list[int]) -> list[Job]:
+    # The spans are read first: a change to a sensor after that queues a span of its own.
+    reviews = Review.objects.filter(sensor__in=sensor_ids).order_by("pk")
+    spans = defaultdict(list)
+    for sensor_id, *span in reviews.values_list("sensor_id", "pk", "first_us", "last_us")[:MAX_SPANS]:
+        spans[sensor_id].append(span)
+    times = Reading.objects.filter(sensor=OuterRef("pk")).exclude(quality=Quality.WRONG_CLOCK)
+    sensors = (
+        Sensor.objects.annotate(
+            oldest_us=Subquery(times.order_by("time_us").values("time_us")[:1]),
+            newest_us=Subquery(times.order_by("-time_us").values("time_us")[:1]),
+        )
+        .prefetch_related("farm", "calibrations")
+        .in_bulk(spans)
+    )
+    if removed := spans.keys() - sensors.keys():
         # The ingester stored these just after their sensor was removed.
-        Reading.objects.filter(sensor=sensor_id).delete()
-        Review.objects.filter(sensor=sensor_id).delete()
-        return True
-    first_us, end_us = min(span.first_us for span in spans), max(span.last_us for span in spans)
-    times = sensor.readings.filter(time_us__range=(first_us, end_us)).order_by("time_us")
-    beyond = times.values_list("time_us", flat=True)[SLICE_READINGS : SLICE_READINGS + 1]
-    last_us = next(iter(beyond), end_us)
-    window = load_window(sensor, first_us, last_us)
-    falls = _mark(sensor, window)
-    with transaction.atomic():
-        if not _claim(sensor, spans):
-            return False
-        _save_marks(sensor, window, falls)
-        if sensor.kind in TOTALLED_KINDS:
-            _save_totals(sensor, window, first_us, last_us)
-        reviewed.send(Sensor, sensor=sensor, first_us=window.first_us, last_us=window.last_us)
-        # A run is marked to its end, but totals are made only for the span.
-        done_us = last_us if sensor.kind in TOTALLED_KINDS else window.last_us
-        if done_us < end_us:
-            bulk.insert_reviews([(sensor_id, done_us + 1, end_us)])
-    return done_us >= end_us and len(spans) < MAX_SPANS
-
-
-def _claim(sensor: Sensor, spans: list[Review]) -> bool:
-    """Take `spans` off the queue, unless another worker has done any of them meanwhile."""
-    locked = Sensor.objects.select_for_update(no_key=True).filter(pk=sensor.pk).values_list("pk")
-    waiting = Review.objects.filter(pk__in=[span.pk for span in spans])
-    if not locked or waiting.count() < len(spans):
-        return False
-    waiting.delete()
-    return True
-
-
-def _mark(sensor: Sensor, window: Window) -> list[Fall]:
-    """Add to `window` the marks that rest on several readings, and return a tensiometer's falls."""
-    measured = np.flatnonzero(window.measured)
-    times_us, values = window.times_us[measured], window.values[measured]
-
-    def mark(found: patterns.Mask, quality: Quality) -> None:
-        chosen = measured[found]
-        window.qualities[chosen[window.qualities[chosen] == Quality.OK]] = quality
-
-    if counters.counts_up(sensor):
-        mark(patterns.glitches(times_us, values), Quality.GLITCH)
-    if sensor.stuck_hours:
-        repeated = patterns.repeats(values, sensor.traits.rests_below)
-        mark(patterns.stuck(times_us, repeated, sensor.stuck_hours), Quality.STUCK)
-    if sensor.kind != Kind.TENSIOMETER:
-        return []
-    drops = patterns.drops(times_us, values)
-    falls = [
-        Fall(sensor=sensor, **drop._asdict())
-        for drop in drops
-        if window.first_us <= drop.first_us <= window.last_us
-    ]
-    judge(sensor, falls)
-    for fall in falls:
-        if fall.drained:
-            mark((times_us >= fall.first_us) & (times_us <= fall.last_us), Quality.DRAINED)
-    return falls
-
-
-def _save_marks(sensor: Sensor, window: Window, falls: list[Fall]) -> None:
-    for batch in window.corrections():
-        bulk.overwrite_readings([(sensor.pk, *reading) for reading in batch])
-    if sensor.kind == Kind.TENSIOMETER:
-        sensor.falls.filter(first_us__range=(window.first_us, window.last_us)).delete()
-        Fall.objects.bulk_create(falls)
-    if sensor.kind == Kind.SOIL_TEMPERATURE:
-        span = (window.first_us, window.last_us + TEMPERATURE_HOLDS_US)
-        bulk.insert_reviews([(pk, *span) for pk in sensor.compensated.values_list("pk", flat=True)])
-
-
-def _save_totals(sensor: Sensor, window: Window, first_us: int, last_us: int) -> None:
-    good = window.qualities == Quality.OK
-    days = counters.affected_days(sensor, first_us, last_us)
-    totals = counters.daily_totals(sensor, window.times_us[good], window.values[good], days)
-    counters.save_totals(sensor, totals, days)
+        Reading.objects.filter(sensor__in=removed).delete()
+        Review.objects.filter(sensor__in=removed).delete()
+        return _jobs([pk for pk in sensor_ids if pk not in removed])
+    jobs = []
+    for sensor_id, own in spans.items():
+        sensor, (span_ids, firsts_us, lasts_us) = sensors[sensor_id], zip(*own, strict=True)
+        record_us = (sensor.oldest_us or min(firsts_us), sensor.newest_us or max(lasts_us))
+        jobs.append(Job(sensor, span_ids, min(firsts_us), max(lasts_us), record_us))
+    return jobs

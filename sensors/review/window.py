@@ -1,13 +1,16 @@
 """Loads the readings around a changed span, as far as the change can alter their marks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from django.db.models import QuerySet
+from numpy.typing import NDArray
 
 from fieldops.agronomy.arrays import Floats
+from sensors.bulk import Rows
+from sensors.converter import CAVITATED, OK
 from sensors.kinds import TOTALLED_KINDS, Kind
 from sensors.models import Quality, Reading, Sensor
 from sensors.quality import ARRIVAL_MARKS
@@ -16,6 +19,7 @@ from sensors.review.patterns import REACH_US, Mask
 from sensors.times import DAY_US, HOUR_US
 
 BATCH = 20_000
+STORED = ("raw", "value", "quality")
 TEMPERATURE_HOLDS_US = 3 * HOUR_US
 # Covers the days whose totals can change, and the readings that those totals rest on.
 TOTALS_MARGIN_US = 6 * DAY_US
@@ -40,40 +44,52 @@ class Window:
     @property
     def measured(self) -> Mask:
         """Readings that tell of the soil or the pipe. A cavitated one still says "dry"."""
-        return (self.qualities == Quality.OK) | (self.qualities == Quality.CAVITATED)
+        return (self.qualities == OK) | (self.qualities == CAVITATED)
 
-    def corrections(self) -> Iterator[list[tuple[int, float, float | None, int]]]:
-        """Batches of (time, raw, value, quality) for the readings that are stored otherwise."""
+    def holds(self, time_us: int) -> bool:
+        return self.first_us <= time_us <= self.last_us
+
+    def mark(self, chosen: Mask | NDArray[np.intp], quality: Quality) -> None:
+        """Mark those of the `chosen` readings that have no mark yet."""
+        held = self.qualities[chosen]
+        self.qualities[chosen] = np.where(held == OK, quality.value, held)
+
+    def corrections(self) -> Iterator[tuple[int, float, float | None, int]]:
+        """The time, raw value, value and quality of each reading that is stored otherwise."""
         same = (self.values == self.stored_values) | (np.isnan(self.values) & np.isnan(self.stored_values))
         inside = (self.times_us >= self.first_us) & (self.times_us <= self.last_us)
-        changed = np.flatnonzero(inside & (~same | (self.qualities != self.stored_qualities)))
-        for start in range(0, changed.size, BATCH):
-            chosen = changed[start : start + BATCH]
-            columns = (
-                each[chosen].tolist() for each in (self.times_us, self.raws, self.values, self.qualities)
-            )
-            yield [
-                (int(time_us), raw, value if value == value else None, int(quality))
-                for time_us, raw, value, quality in zip(*columns, strict=True)
-            ]
+        changed = inside & (~same | (self.qualities != self.stored_qualities))
+        columns = (each[changed].tolist() for each in (self.times_us, self.raws, self.values, self.qualities))
+        for time_us, raw, value, quality in zip(*columns, strict=True):
+            yield int(time_us), raw, value if value == value else None, int(quality)
 
 
-def load_window(sensor: Sensor, first_us: int, last_us: int) -> Window:
+def with_margins(sensor: Sensor, first_us: int, last_us: int) -> tuple[int, int]:
+    """The span that a window starts out with. It is wide enough unless a run of readings crosses it."""
     margin_us = TOTALS_MARGIN_US if sensor.kind in TOTALLED_KINDS else REACH_US + 6 * HOUR_US
-    start_us, end_us = first_us - margin_us, last_us + margin_us
+    return first_us - margin_us, last_us + margin_us
+
+
+def load_window(
+    sensor: Sensor, first_us: int, last_us: int, record_us: tuple[int, int], rows: Rows | None
+) -> Window:
+    """`record_us` is the span of all the sensor's readings; `rows`, if given, are those `with_margins`."""
+    start_us, end_us = with_margins(sensor, first_us, last_us)
     while True:
-        window = _read(sensor, start_us, end_us)
+        batches = _batches(sensor.readings.all(), start_us, end_us, *STORED) if rows is None else [rows]
+        window = _window(sensor, batches, start_us, end_us)
         previous_us, cuts_us = _cuts(sensor, window)
         earlier = cuts_us[(cuts_us < first_us) & (cuts_us >= start_us + REACH_US)]
         later = cuts_us[previous_us > last_us + REACH_US]
-        widen_back = not earlier.size and sensor.readings.filter(time_us__lt=start_us).exists()
-        widen_on = not later.size and sensor.readings.filter(time_us__gt=end_us).exists()
+        widen_back = not earlier.size and record_us[0] < start_us
+        widen_on = not later.size and record_us[1] > end_us
         if not (widen_back or widen_on):
             window.first_us = int(earlier[-1]) if earlier.size else start_us
             window.last_us = int(later[0]) - 1 if later.size else end_us
             return window
         start_us -= 3 * (first_us - start_us) * widen_back
         end_us += 3 * (end_us - last_us) * widen_on
+        rows = None
 
 
 def _cuts(sensor: Sensor, window: Window) -> tuple[Floats, Floats]:
@@ -97,14 +113,14 @@ def _batches(readings: QuerySet[Reading], start_us: int, end_us: int, *fields: s
         start_us = batch[-1][0] + 1
 
 
-def _table(rows: list[Any], columns: int) -> Floats:
+def _table(rows: Rows, columns: int) -> Floats:
     # Microseconds since 1970 fit a float exactly until the year 2255.
     return np.array(rows, dtype=np.float64).reshape(-1, columns)
 
 
-def _read(sensor: Sensor, start_us: int, end_us: int) -> Window:
+def _window(sensor: Sensor, batches: Iterable[Rows], start_us: int, end_us: int) -> Window:
     tables = []
-    for batch in _batches(sensor.readings.all(), start_us, end_us, "raw", "value", "quality"):
+    for batch in batches:
         stored = _table(batch, 4)
         temperatures = _soil_temperatures(sensor, stored[:, 0])
         tables.append(np.hstack([stored, _table(_calibrated(sensor, batch, temperatures), 2)]))
@@ -112,7 +128,7 @@ def _read(sensor: Sensor, start_us: int, end_us: int) -> Window:
     return Window(times_us, raws, stored_values, stored_qualities, values, qualities, start_us, end_us)
 
 
-def _calibrated(sensor: Sensor, batch: list[Any], temperatures: list[Any]) -> list[tuple[float | None, int]]:
+def _calibrated(sensor: Sensor, batch: Rows, temperatures: list[Any]) -> list[tuple[float | None, int]]:
     read = sensor.converter.read
     results: list[tuple[float | None, int]] = []
     for (time_us, raw, _value, quality), soil_c in zip(batch, temperatures, strict=True):

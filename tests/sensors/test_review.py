@@ -1,17 +1,21 @@
 import csv
 import random
+from collections import Counter
 from datetime import date, timedelta
 from itertools import chain
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from scheduling.models import Irrigation
 from scheduling.weather.models import Origin, WeatherDay
 from sensors import tasks
 from sensors.models import DailyTotal, Quality, Reading, Review
-from sensors.review import queue
+from sensors.review import jobs, queue
 from sensors.store import store_readings
 from sensors.times import HOUR_US, to_us
+from tests.factories import make_plot
 from tests.sensors.factories import HOUR, START, exported, feed, make_sensor, qualities
 
 DAY = START.date()
@@ -161,7 +165,7 @@ def test_marks_and_totals_do_not_depend_on_order_or_batching(farm, monkeypatch, 
         store_readings((whole, *sample, 0) for sample in series)
         queue.review_sensor(whole.pk)
         with monkeypatch.context() as patch:
-            patch.setattr(queue, "SLICE_READINGS", 25)
+            patch.setattr(jobs, "SLICE_READINGS", 25)
             store_readings((sliced, *sample, 0) for sample in series)
             queue.review_sensor(sliced.pk)
         cuts = sorted({0, len(series), *draw.sample(range(len(series)), 25)})
@@ -177,7 +181,7 @@ def test_marks_and_totals_do_not_depend_on_order_or_batching(farm, monkeypatch, 
 def test_a_review_that_another_worker_overtook_is_not_saved(plot, monkeypatch):
     sensor = make_sensor(plot)
     feed(sensor, [30] * 30)
-    load_window = queue.load_window
+    load_window = jobs.load_window
 
     def overtaken(*span):
         outdated = load_window(*span)
@@ -186,7 +190,7 @@ def test_a_review_that_another_worker_overtook_is_not_saved(plot, monkeypatch):
         queue.review_sensor(sensor.pk)
         return outdated
 
-    monkeypatch.setattr(queue, "load_window", overtaken)
+    monkeypatch.setattr(jobs, "load_window", overtaken)
     queue.review_sensor(sensor.pk)
     assert set(qualities(sensor)) == {"ok"}
 
@@ -210,3 +214,54 @@ def test_real_tensiometer_record_in_millivolts(plot, reference_data):
     rows = exported(sensor)
     assert rows[0].value == pytest.approx(14.1, abs=0.05)
     assert {row.quality for row in rows} == {"ok"}
+
+
+def many_sensors(farm, plots):
+    """Each plot's tensiometer has drained, its probe is stuck and its meter has a glitch."""
+    for number in plots:
+        plot = make_plot(farm, f"p{number}", laterals=0)
+        feed(make_sensor(plot, slug=f"t{number}"), [75, 1, 2])
+        feed(make_sensor(plot, "soil_moisture", f"s{number}", stuck_after_hours=12), [20] * 13)
+        feed(make_sensor(plot, "water_meter", f"m{number}"), [500, 0, 500], start=START + 48 * HOUR)
+
+
+@pytest.mark.parametrize(
+    ("module", "limit", "value"),
+    [
+        (queue, "SENSORS_AT_ONCE", 200),
+        (queue, "SENSORS_AT_ONCE", 2),
+        (queue, "MAX_SPANS", 2),
+        (jobs, "SHARED_READINGS", 5),
+    ],
+)
+def test_sensors_reviewed_together_each_get_their_own_marks(farm, monkeypatch, module, limit, value):
+    monkeypatch.setattr(module, limit, value)
+    many_sensors(farm, range(3))
+    queue.review_all()
+    marks = Counter(Reading.objects.exclude(quality=Quality.OK).values_list("sensor__slug", "quality"))
+    expected = {"t": (Quality.DRAINED, 2), "s": (Quality.STUCK, 12), "m": (Quality.GLITCH, 1)}
+    assert marks == {
+        (f"{kind}{n}", mark): count for n in range(3) for kind, (mark, count) in expected.items()
+    }
+    assert not Review.objects.exists()
+
+
+def test_a_round_of_new_readings_takes_no_query_per_sensor(plot):
+    def queries(numbers):
+        for number in numbers:
+            feed(make_sensor(plot, slug=f"t{number}"), [30, 31])
+            feed(make_sensor(None, "water_meter", f"m{number}", plot.farm), [100, 150])
+        with CaptureQueriesContext(connection) as made:
+            queue.review_all()
+        return len(made)
+
+    assert queries(range(1)) == queries(range(1, 12))
+
+
+def test_a_sweep_that_runs_out_of_time_leaves_the_newest_work(plot, monkeypatch):
+    monkeypatch.setattr(queue, "SENSORS_AT_ONCE", 1)
+    newer, older = make_sensor(plot, slug="a"), make_sensor(plot, slug="b")
+    feed(older, [30])
+    feed(newer, [30])
+    queue.review_all(within_seconds=0)
+    assert list(Review.objects.values_list("sensor", flat=True)) == [newer.pk]

@@ -1,0 +1,150 @@
+"""Reviews a group of sensors: works out their marks with no lock held, then saves them in one transaction."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from django.db import transaction
+from django.dispatch import Signal
+
+from sensors import bulk
+from sensors.kinds import TOTALLED_KINDS
+from sensors.models import Fall, Kind, Quality, Review, Sensor
+from sensors.review import counters, patterns
+from sensors.review.falls import judge
+from sensors.review.window import TEMPERATURE_HOLDS_US, Window, load_window, with_margins
+from sensors.times import DAY_US
+
+SLICE_READINGS = 50_000
+SHARED_READINGS = 200_000
+
+# Sent in the transaction that saves a review, with `sensor`, `first_us` and `last_us`.
+reviewed = Signal()
+
+
+@dataclass
+class Job:
+    """What waits for one sensor. `record_us` has the times of its oldest and newest reading."""
+
+    sensor: Sensor
+    span_ids: tuple[int, ...]
+    first_us: int
+    end_us: int
+    record_us: tuple[int, int]
+    finished: bool = False
+    failed: bool = False
+
+    @property
+    def short(self) -> bool:
+        return self.end_us - self.first_us <= DAY_US
+
+
+@dataclass
+class Outcome:
+    """A job worked out as far as `last_us`."""
+
+    job: Job
+    last_us: int
+    window: Window
+    falls: list[Fall] = field(default_factory=list)
+    days: counters.Days | None = None
+
+    @property
+    def done_us(self) -> int:
+        # A run is marked to its end, but totals are made only for the span.
+        return self.last_us if self.days else self.window.last_us
+
+
+def review(jobs: list[Job]) -> None:
+    """Do `jobs`, or the start of a long one, and set `finished` on each that has nothing left."""
+    spans = [
+        (job.sensor.pk, *with_margins(job.sensor, job.first_us, job.end_us)) for job in jobs if job.short
+    ]
+    shared = bulk.readings_in(spans, SHARED_READINGS)
+    outcomes = [_work_out(job, shared.get(job.sensor.pk)) for job in jobs]
+    judge([fall for outcome in outcomes for fall in outcome.falls])
+    for outcome in outcomes:
+        times_us = outcome.window.times_us
+        for fall in outcome.falls:
+            if fall.drained:
+                outcome.window.mark((times_us >= fall.first_us) & (times_us <= fall.last_us), Quality.DRAINED)
+    with transaction.atomic():
+        claimed = _claim(outcomes)
+        _save(claimed)
+    for outcome in claimed:
+        outcome.job.finished = outcome.done_us >= outcome.job.end_us
+
+
+def _work_out(job: Job, rows: bulk.Rows | None) -> Outcome:
+    sensor, last_us = job.sensor, job.end_us
+    if rows is None:
+        times = sensor.readings.filter(time_us__range=(job.first_us, last_us)).order_by("time_us")
+        beyond = times.values_list("time_us", flat=True)[SLICE_READINGS : SLICE_READINGS + 1]
+        last_us = next(iter(beyond), last_us)
+    window = load_window(sensor, job.first_us, last_us, job.record_us, rows)
+    outcome = Outcome(job, last_us, window)
+    measured = np.flatnonzero(window.measured)
+    times_us, values = window.times_us[measured], window.values[measured]
+    if counters.counts_up(sensor):
+        window.mark(measured[patterns.glitches(times_us, values)], Quality.GLITCH)
+    if sensor.stuck_hours:
+        repeated = patterns.repeats(values, sensor.traits.rests_below)
+        window.mark(measured[patterns.stuck(times_us, repeated, sensor.stuck_hours)], Quality.STUCK)
+    if sensor.kind == Kind.TENSIOMETER:
+        drops = [drop for drop in patterns.drops(times_us, values) if window.holds(drop.first_us)]
+        outcome.falls = [Fall(sensor=sensor, **drop._asdict()) for drop in drops]
+    if sensor.kind in TOTALLED_KINDS:
+        good = window.qualities == Quality.OK
+        days = counters.affected_days(sensor, job.first_us, last_us)
+        totals = counters.daily_totals(sensor, window.times_us[good], window.values[good], days)
+        outcome.days = counters.Days(sensor, days[0], days[-1], totals)
+    return outcome
+
+
+def _claim(outcomes: list[Outcome]) -> list[Outcome]:
+    """Take the spans of `outcomes` off the queue, but not where another worker has done any meanwhile."""
+    sensors = Sensor.objects.filter(pk__in=[each.job.sensor.pk for each in outcomes]).order_by("pk")
+    locked = set(sensors.select_for_update(no_key=True).values_list("pk", flat=True))
+    span_ids = [pk for each in outcomes for pk in each.job.span_ids]
+    waiting = set(Review.objects.filter(pk__in=span_ids).values_list("pk", flat=True))
+    claimed = [
+        each for each in outcomes if each.job.sensor.pk in locked and waiting >= set(each.job.span_ids)
+    ]
+    Review.objects.filter(pk__in=[pk for each in claimed for pk in each.job.span_ids]).delete()
+    return claimed
+
+
+def _save(outcomes: list[Outcome]) -> None:
+    bulk.overwrite_readings(
+        (each.job.sensor.pk, *reading) for each in outcomes for reading in each.window.corrections()
+    )
+    _save_falls([each for each in outcomes if each.job.sensor.kind == Kind.TENSIOMETER])
+    counters.save_totals([each.days for each in outcomes if each.days])
+    windows = {each.job.sensor.pk: each.window for each in outcomes}
+    thermometers = [each.job.sensor for each in outcomes if each.job.sensor.kind == Kind.SOIL_TEMPERATURE]
+    corrected = Sensor.objects.filter(temperature_sensor__in=thermometers)
+    left = [(each.job.sensor.pk, each.done_us + 1, each.job.end_us) for each in outcomes]
+    bulk.insert_reviews(
+        [
+            *(span for span in left if span[1] <= span[2]),
+            *(
+                (pk, windows[thermometer].first_us, windows[thermometer].last_us + TEMPERATURE_HOLDS_US)
+                for pk, thermometer in corrected.values_list("pk", "temperature_sensor")
+            ),
+        ]
+    )
+    for each in outcomes:
+        window = each.window
+        reviewed.send(Sensor, sensor=each.job.sensor, first_us=window.first_us, last_us=window.last_us)
+
+
+def _save_falls(outcomes: list[Outcome]) -> None:
+    if not outcomes:
+        return
+    windows = {each.job.sensor.pk: each.window for each in outcomes}
+    stored = Fall.objects.filter(
+        sensor__in=windows, first_us__gte=min(window.first_us for window in windows.values())
+    ).values_list("pk", "sensor", "first_us")
+    Fall.objects.filter(
+        pk__in=[pk for pk, sensor_id, first_us in stored if windows[sensor_id].holds(first_us)]
+    ).delete()
+    Fall.objects.bulk_create(fall for each in outcomes for fall in each.falls)
