@@ -5,6 +5,8 @@ from datetime import date, timedelta
 from itertools import product
 from typing import Any
 
+from django.db.models import F
+
 from fieldops.audits.bench.models import BenchTest
 from fieldops.audits.bench.saving import save_test
 from fieldops.audits.cans import AuditSheet, CanReading
@@ -12,13 +14,16 @@ from fieldops.audits.models import Maintenance, WaterTest
 from fieldops.audits.saving import save_audits
 from fieldops.audits.upkeep import log_maintenance, save_water_test
 from fieldops.farms.models import Farm, Plot
-from scheduling.demo.story import FLUSHED, Story, chance
+from scheduling.demo.story import DRYING, FLUSHED, Story, chance
+from scheduling.irrigations import Run, replace_imported
+from scheduling.models import Plan
 from scheduling.weather.models import Origin
 from scheduling.weather.store import save_days
 from sensors.times import days_between
 
 AUDIT_DAYS = (26, 64, 98)
 UNAUDITED = ("garden", "sweet-corn")
+LOGGED = (DRYING, "tomato-north", "lettuce")
 RAIN_MM = {18: 14.0, 47: 6.0, 48: 22.0, 79: 9.0, 105: 7.0}
 CATCH_MINUTES = 5
 
@@ -44,6 +49,14 @@ def _weather(story: Story, day: date) -> dict[str, Any]:
         "rain_mm": rain_mm,
     }
     return {"date": day, **{name: round(value, 1) for name, value in values.items()}}
+
+
+def record_irrigations(farm: Farm) -> None:
+    """Some plots keep a log. For the rest, the advice is assumed to have been followed."""
+    past = Plan.objects.filter(plot__farm=farm, plot__slug__in=LOGGED, date__lt=farm.today())
+    unlogged = past.filter(advised_minutes__gt=0).exclude(plot__irrigations__date=F("date"))
+    runs = unlogged.values_list("plot", "date", "advised_minutes")
+    replace_imported(farm, [Run(plot_id, day, round(minutes, 1)) for plot_id, day, minutes in runs], None)
 
 
 def record_audits(farm: Farm, story: Story) -> None:

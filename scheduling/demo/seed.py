@@ -38,6 +38,7 @@ def seed_demo(password: str) -> Farm:
     records.record_weather(farm, story)
     latest = Plan.objects.filter(plot__farm=farm).order_by("date").last()
     plan_farm(farm, latest.date if latest else story.first_day, farm.today())
+    records.record_irrigations(farm)
     _record_readings(farm, story)
     plan_farm(farm)
     return farm

@@ -1,0 +1,100 @@
+import re
+from types import SimpleNamespace
+
+import pytest
+from django.contrib.auth.models import User
+from django.core.cache import cache
+from django.core.files.base import ContentFile
+from django.test import Client
+
+from fieldops.alerts.models import Destination
+from fieldops.api.tokens import issue_token
+from fieldops.audits.bench.models import BenchTest
+from fieldops.audits.models import Maintenance, WaterTest
+from fieldops.farms.models import Planting
+from fieldops.uploads.kinds import IMPORTERS
+from fieldops.uploads.steps import start_upload
+from scheduling.demo.seed import seed_demo
+from scheduling.models import Irrigation
+from scheduling.season.models import Cost, Equipment, Harvest
+from sensors.ingest.logins import create_login
+from sensors.ingest.models import OutsideBroker, UnusedMessage
+from tests.factories import PASSWORD, make_farm, make_member
+
+PUMP = {"name": "Pump", "price": 900, "life_years": 10, "bought_on": "2020-01-01"}
+
+
+@pytest.fixture
+def demo(db):
+    return seed_demo(PASSWORD)
+
+
+@pytest.fixture
+def site(demo):
+    """The demo farm with a row of every kind, a client for each viewer, and an address for each route."""
+    cache.clear()
+    make_member(make_farm("elsewhere"), "manager", "outsider")
+    clients = {"anonymous": Client()}
+    for user in User.objects.all():
+        clients[user.username] = Client(headers={"Authorization": f"Bearer {issue_token(user, 'walk')}"})
+        clients[user.username].force_login(user, backend="django.contrib.auth.backends.ModelBackend")
+    names = furnish(demo)
+
+    def address(route, **instead):
+        def value(found):
+            name = found[1]
+            near = (value for (word, key), value in names.special.items() if key == name and word in route)
+            return str(instead.get(name) or next(near, None) or names.usual[name])
+
+        return re.sub(r"<(\w+)>", value, route)
+
+    return SimpleNamespace(farm=demo, clients=clients, address=address)
+
+
+def furnish(farm):
+    manager, today = User.objects.get(username="manager"), farm.today()
+    plot, sensor = farm.plot_set.get(slug="tomato-north"), farm.sensor_set.get(slug="tomato-north-30cm")
+    audit, planting = plot.audits.last(), Planting.objects.get(plot=plot)
+    entry = {"planting": planting, "year": planting.planted_on.year, "date": today}
+    runs = ContentFile(f"plot,date,minutes\n{plot.slug},{today},30\n".encode(), "runs.csv")
+    Destination.objects.create(farm=farm, name="Chat", url="json://127.0.0.1:9")
+    UnusedMessage.objects.create(farm=farm, topic="lost", payload=b"<img src=x>", arrived_us=0, reason="None")
+    Maintenance.objects.update(user=User.objects.get(username="field"))
+    usual = {
+        "farm": farm.slug,
+        "plot": plot.slug,
+        "station": "station",
+        "sensor": sensor.slug,
+        "day": audit.day,
+        "year": entry["year"],
+        "kind": "irrigations",
+        "part": "tomato",
+        "alert_id": farm.alerts.first().pk,
+        "audit_id": audit.pk,
+        "broker_id": OutsideBroker.objects.create(farm=farm, url="mqtt://127.0.0.1:9").pk,
+        "calibration_id": sensor.calibrations.get().pk,
+        "entry_id": Harvest.objects.create(**entry, yield_kg=900, price_per_kg=1).pk,
+        "equipment_id": Equipment.objects.create(farm=farm, **PUMP).pk,
+        "irrigation_id": Irrigation.objects.filter(plot=plot).first().pk,
+        "login_id": create_login(farm, "Logger", [sensor], None)[0].pk,
+        "maintenance_id": Maintenance.objects.first().pk,
+        "member_id": farm.members.get(user__username="field").pk,
+        "planting_id": planting.pk,
+        "test_id": BenchTest.objects.first().pk,
+        "token_id": manager.api_tokens.get().pk,
+        "upload_id": start_upload(farm, IMPORTERS["irrigations"], "", runs, manager).pk,
+        "id": manager.pk,
+        "object_id": manager.pk,
+        "content_type_id": 0,
+        "app_label": "audits",
+        "url": "unknown",
+        "uidb64": "MQ",
+        "token": "spent",
+    }
+    special = {
+        ("setup/", "kind"): "crop",
+        ("export/", "kind"): "audits",
+        ("water-tests/", "test_id"): WaterTest.objects.first().pk,
+        ("costs/", "entry_id"): Cost.objects.create(**entry, item="Seed", amount=40).pk,
+    }
+    return SimpleNamespace(usual=usual, special=special)

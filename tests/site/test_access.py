@@ -1,0 +1,67 @@
+from copy import deepcopy
+
+from django.db import transaction
+
+from tests.site.routes import LISTED, served
+
+SEND = "/farms/<farm>/audits/send/"
+
+
+def test_every_route_is_listed_with_who_may_use_it():
+    assert set(served()) == set(LISTED)
+
+
+def answer(client, method, address):
+    """The response to a request that leaves no trace."""
+    client.raise_request_exception, cookies = False, deepcopy(client.cookies)
+    # Some of the admin's routes only point at another, which does the refusing.
+    follow = address.startswith("/admin/")
+    with transaction.atomic():
+        if method == "GET":
+            response = client.get(address, follow=follow)
+        elif address.startswith("/api/"):
+            response = client.post(address, body_for(address), content_type="application/json")
+        else:
+            response = client.post(address, follow=follow)
+        transaction.set_rollback(True)
+    client.cookies = cookies
+    return response
+
+
+def body_for(address):
+    """Well formed, so that the answer rests on the role."""
+    return {
+        "readings": {"readings": []},
+        "weather": {"days": []},
+        "audits": {"date": "2026-01-01", "cans": []},
+        "irrigations": {"key": "walk", "date": "2026-01-01", "minutes": 1},
+    }.get(address.rpartition("/")[2], {})
+
+
+def outcome(response):
+    targets = [response.get("Location", ""), *(url for url, _ in getattr(response, "redirect_chain", ()))]
+    sent_to_sign_in = any("/login/?next=" in url for url in targets)
+    if response.status_code in (401, 403, 404, 405) or sent_to_sign_in:
+        return "refused"
+    return "crashed" if response.status_code == 500 else "let in"
+
+
+def test_every_route_lets_in_only_those_listed(site):
+    wrong = []
+    for route, rights in LISTED.items():
+        for method, allowed in rights.items():
+            for viewer, client in site.clients.items():
+                response = answer(client, method, site.address(route))
+                expected = "let in" if viewer in (allowed or ()) else "refused"
+                hidden = viewer == "outsider" and "<farm>" in route and route != SEND
+                if outcome(response) != expected or (hidden and response.status_code not in (404, 405)):
+                    wrong.append(f"{viewer} {method} {route}: {response.status_code}")
+
+    # Another farm's slugs and ids, tried under one's own farm.
+    for route in LISTED:
+        if "<farm>" in route and any(name in route for name in ("_id>", "<plot>", "<sensor>")):
+            for method in ("GET", "POST"):
+                response = answer(site.clients["outsider"], method, site.address(route, farm="elsewhere"))
+                if outcome(response) != "refused":
+                    wrong.append(f"outsider {method} {route} on their own farm: {response.status_code}")
+    assert not wrong, "\n".join(wrong)
