@@ -3,7 +3,6 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fieldops.audits.flags import open_flags
@@ -42,7 +41,11 @@ class VerdictFilter(ChoiceFilter):
     title, parameter_name = _("verdict"), "verdict"
 
     def options(self, request: HttpRequest) -> list[tuple[str, Any, Q]]:
-        verdicts = [(value, label, Q(condition__audit__verdict=value)) for value, label in Verdict.choices]
+        def found(verdict: str) -> Q:
+            """A plot with two faults is listed under both."""
+            return Q(condition__audit__verdict=verdict) | Q(condition__audit__faults__icontains=verdict)
+
+        verdicts = [(value, label, found(value)) for value, label in Verdict.choices]
         return [*verdicts, ("none", _("Never audited"), Q(condition=None))]
 
 
@@ -53,7 +56,10 @@ class AttentionFilter(ChoiceFilter):
         def flagged(**state: Any) -> Q:
             return Q(pk__in=open_flags().filter(**state).values("plot"))
 
-        overdue = Q(condition__due_on__lt=timezone.localdate()) | Q(condition=None)
+        overdue = Q(condition=None)
+        farms = Farm.objects.visible_to(request.user, Can.SEE_ALL)
+        for zone in set(farms.values_list("timezone", flat=True)):
+            overdue |= Q(farm__timezone=zone, condition__due_on__lt=Farm(timezone=zone).today())
         return [
             ("flag", _("An open flag"), flagged()),
             ("new", _("A flag not yet acknowledged"), flagged(acknowledged_at=None)),

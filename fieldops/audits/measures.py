@@ -58,7 +58,7 @@ def _pressure_measures(audit: Audit, cans: list[CanReading]) -> list[Measure]:
     span = {"low": pressures.min(), "high": pressures.max()}
     return [
         Measure(_("Head variation"), _percent(uniformity.variation_percent(pressures)),
-                _("%(low).3g to %(high).3g kPa") % span),
+                _("%(low).4g to %(high).4g kPa") % span),
         Measure(_("Design EU at these pressures"), _percent(design_eu),
                 _("what clean emitters would give; aim for %(low)d to %(high)d%%")
                 % {"low": target[0], "high": target[1]}),

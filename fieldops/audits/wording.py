@@ -42,6 +42,8 @@ def _figures(fault: FlowFault, clean: str) -> dict[str, object]:
 def _findings(found: Diagnosis, clean: str) -> Iterator[Point]:
     if found.clogging:
         yield _clogging(found.clogging, clean)
+        if found.clogging.pattern == "even" and not found.from_baseline:
+            yield "", _("If the laterals are new, check the catch time and the emitter model's rated flow.")
     yield from map(_pressure, found.pressure)
     if found.high_flow:
         yield _high_flow(found.high_flow, clean)
@@ -121,28 +123,33 @@ def _pressure(fault: PressureFault) -> Point:
     if_intended = _("If this pressure is intended, set it as the plot's operating pressure.")
     reason, advice = {
         "low_supply": (
-            _("Pressure is low: %(found).3g kPa where the plot should have %(expected).3g."),
+            _("Pressure is low: %(found)g kPa where the plot should have %(expected)g."),
             _("Check the pump, filter, regulator and valve, and look for a leak.") + "\n" + if_intended,
         ),
         "high_supply": (
-            _("Pressure is high: %(found).3g kPa where the plot should have %(expected).3g."),
+            _("Pressure is high: %(found)g kPa where the plot should have %(expected)g."),
             _("Check the regulator.") + "\n" + if_intended,
         ),
         "starved": (
-            _("Pressure on %(where)s is as low as %(found).3g kPa, against %(expected).3g on the others."),
+            _("Pressure on %(where)s is as low as %(found)g kPa, against %(expected)g on the others."),
             _("Look for a kink, a blocked connector or an open end on %(where)s."),
         ),
         "falling": (
-            _("Pressure varies too much along %(where)s: from %(expected).3g down to %(found).3g kPa."),
+            _("Pressure varies too much along %(where)s: from %(expected)g down to %(found)g kPa."),
             _("Look for a leak or a kink along %(where)s. If there is none, the line is too long or steep."),
         ),
     }[fault.kind]
     figures = {
-        "found": fault.found_kpa,
-        "expected": fault.expected_kpa,
+        "found": _kpa(fault.found_kpa),
+        "expected": _kpa(fault.expected_kpa),
         "where": laterals_text(fault.laterals),
     }
     return reason % figures, advice % figures
+
+
+def _kpa(pressure_kpa: float) -> float:
+    """A gravity kit runs at a few kPa, where the tenths matter."""
+    return round(pressure_kpa, 1 if pressure_kpa < 30 else 0)
 
 
 def _unexplained(fault: FlowFault, clean: str) -> Point:

@@ -216,6 +216,7 @@
 
   const asked = new URLSearchParams(location.search);
   byId("offline").hidden = navigator.onLine && !asked.has("offline");
+  byId("keep-open").hidden = Boolean(navigator.serviceWorker);
   ["online", "offline"].forEach((name) => window.addEventListener(name, () => { byId("offline").hidden = navigator.onLine; }));
   open(asked.get("plot"), asked.get("audit"));
 })();

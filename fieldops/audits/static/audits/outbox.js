@@ -1,4 +1,5 @@
 // On every page of a farm: keeps audits on the phone until the server has them, and shows what is unsent.
+// On the sign-in page, with no farm and no user, it only sends.
 // An audit is a "draft" while it is typed, then "waiting", then "sent" or "refused".
 window.auditOutbox = (() => {
   const { farm, user } = document.currentScript.dataset;
@@ -148,8 +149,10 @@ window.auditOutbox = (() => {
   })();
 
   // Browsers offer service workers only over HTTPS and on the machine itself.
-  navigator.serviceWorker?.register("/service-worker.js").catch(() => {});
-  navigator.serviceWorker?.ready.then((registration) => registration.active.postMessage({ farm, user }));
+  if (farm && navigator.serviceWorker) {
+    navigator.serviceWorker.register("/service-worker.js").catch(() => {});
+    navigator.serviceWorker.ready.then((registration) => registration.active.postMessage({ farm, user }));
+  }
 
   return { farm, all, get, put, remove, sendAll, show };
 })();
