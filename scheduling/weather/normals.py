@@ -1,5 +1,6 @@
 """The last fallback: what a week or month of the year is usually like."""
 
+from calendar import monthrange
 from collections.abc import Mapping
 from datetime import date
 
@@ -19,6 +20,10 @@ def day_of_year(day: date) -> int:
 
 def middle_day(period: str, number: int) -> int:
     return 7 * number - 3 if period == Period.WEEK else day_of_year(date(2001, number, 15))
+
+
+def days_in(period: str, number: int) -> int:
+    return 7 if period == Period.WEEK else monthrange(2001, number)[1]
 
 
 def assessed_normals(stations: Mapping[int, Station]) -> Normals:

@@ -65,6 +65,11 @@ def test_the_template_imports_cleanly(farm, days_of):
         ("Año,Mes,Día,tmax_f,rain_in,u (m/s)\n2024,junio,15,77,0.5,5\n", "wind_ms=u"),
         ("Observed on,Tmax,Rain,Wind\n2024-06-15,25 C,0.5 in,18 km/h\n", ""),
         ("a,b,c,d\n2024-06-15,77,127,18\n", "date=a|tmax_c=b:F|rain_mm=3:0.1 mm|wind_kmh=d"),
+        ("YYYY,MM,DD,tmax_c,rain_mm,wind_ms\n2024,6,15,25,12.7,5\n", ""),
+        ("Year-DOY,tmax_c,rain_mm,wind_ms\n2024-167,25,12.7,5\n", ""),
+        ("Día;Tª Máx (ºC);Precipitaciones (l/m2);Viento (m/s)\n15/06/2024;25;12,7;5\n", ""),
+        ("date,tmax_c,rain_mm,wind_ms\n,-,mm.,-\n2024-06-15,25,12.7,5\n", ""),
+        ("date,Tmax (F),Tmax (C),Rain (in),Rain (mm),wind_ms,wind_kmh\n2024-06-15,77.4,25,0.5,,,18\n", ""),
         ("2024-06-15,25,12.7,5\n", "tmax_c=2|rain_mm=3|wind_ms=4"),
         ("date,tmax_c,rain_mm,wind_ms,solar\n2024-06-15,25,12.7,5,300\n", "solar_mj="),
     ],
@@ -91,6 +96,10 @@ def test_one_day_written_in_many_ways(days_of, text, options):
         ("date,tmax\n2024-06-15,77\n", '"tmax" has no unit'),
         ("date,eto\n2024-06-15,0.25\n", '"eto" has no unit'),
         ("date,ETo (mm),Reference ET (mm)\n2024-06-15,5,6\n", "several columns could be eto_mm"),
+        ("date,wind_ms,wind_kmh\n2024-06-15,5,5\n", "several columns could be wind_ms"),
+        ("year,period,day,eto_mm\n2024,6,15,5\n", "day of a month or of the year"),
+        ("date,eto_mm\n2024-01-01,15\n2024-02-01,19\n2024-03-01,70\n", "totals of months"),
+        ("date,Rain (mm/h)\n2024-06-15,5\n", "no unit of depth"),
         ("date,ETr (mm)\n2024-06-15,7\n", "no weather is recognised"),
         ("eto_mm,rain_mm\n5,0\n", "no column is recognised as the date"),
         ("station,date,eto_mm\na,2024-06-15,5\nb,2024-06-16,6\n", "2 stations"),
@@ -143,6 +152,68 @@ def test_weekly_and_monthly_normals(import_file):
         ("month", 7, 6.5, None, None),
         ("week", 40, None, 4.7, None),
     ]
+
+
+def test_normals_that_are_totals_become_daily_means(import_file):
+    _, warnings = import_file("month,ETo (mm)\n1,15.5\n2,28\n7,186\n")
+    assert list(Normal.objects.values_list("eto_mm", flat=True)) == [0.5, 1, 6]
+    assert "each month's total" in warnings
+
+
+def test_a_trace_of_rain_is_none(days_of):
+    marks = ["T", "tr.", "Ip", "<0.1"]
+    days = days_of("date,rain_mm\n" + "".join(f"2024-06-1{n},{mark}\n" for n, mark in enumerate(marks)))
+    assert list(days.values()) == [{"rain_mm": 0}] * 4
+
+
+@pytest.mark.parametrize(
+    ("zone", "stamp"),
+    [
+        ("Asia/Kolkata", "2024-06-14 18:30:00+00:00"),
+        ("Europe/Madrid", "2024-06-14T22:00Z"),
+        ("Europe/Madrid", "2024-06-15T23:00+02:00"),
+        ("America/Denver", "2024-06-15T06:00Z"),
+        ("America/Denver", "2024-06-15T00:00Z"),
+    ],
+)
+def test_a_day_stamped_with_a_time_keeps_its_local_date(days_of, zone, stamp):
+    Farm.objects.update(timezone=zone)
+    assert list(days_of(f"date,eto_mm\n{stamp},5\n")) == ["2024-06-15"]
+
+
+def test_fao_example_18_from_a_plain_file(farm, import_file):
+    farm.station_set.update(latitude=50.8, elevation_m=100, wind_height_m=10)
+    import_file("date,tmax_c,tmin_c,rh_max,rh_min,wind_kmh,sunshine_h\n2023-07-06,21.5,12.3,84,63,10,9.25\n")
+    [row] = exported(farm)
+    assert (row["eto_mm"], row["eto_method"]) == (approx(3.88, abs=0.005), "penman_monteith")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "day"),
+    [
+        ("Wind Run (km)", 7.2, {"wind_ms": 2}),
+        ("Wind (km/day)", 172.8, {"wind_ms": 2}),
+        ("ETo (mm/h)", 0.25, {"eto_mm": 6}),
+        ("ETo", 0.25, {"eto_mm": 6}),
+        ("Solar (MJ/m2/h)", 1, {"solar_mj": 24}),
+        ("Solar (MJ/m2)", 1, {"solar_mj": 24}),
+    ],
+)
+def test_hourly_amounts_are_summed_and_rates_averaged(days_of, header, cell, day):
+    assert days_of(f"time,{header}\n" + hours("2024-06-15", cells=cell)) == {"2024-06-15": approx(day, 1e-4)}
+
+
+def test_an_impossible_hour_does_not_spoil_its_day(days_of):
+    text = HOURLY + hours("2024-06-15", range(23)) + hours("2024-06-15", [23], "-88,-4,-2")
+    assert days_of(text)["2024-06-15"] == approx({"tmax_c": 20, "tmin_c": 20, "eto_mm": 4.6, "rain_mm": 2.3})
+    assert '"Rain (mm)" is implausible, and was left out: row 25.' in days_of.warnings
+
+
+@pytest.mark.parametrize("counter", [[0] * 9 + [1.2] * 15, [0, 1] + [2] * 11 + [3] * 11, [12] * 24])
+def test_a_rain_counter_is_not_added_up(import_file, counter):
+    rows = (hours(day, [hour], mm) for day in ("2024-06-15", "2024-06-16") for hour, mm in enumerate(counter))
+    with pytest.raises(CommandError, match="running total"):
+        import_file("time,Rain (mm)\n" + "".join(rows))
 
 
 def test_hours_become_days_and_a_short_day_is_marked(days_of):

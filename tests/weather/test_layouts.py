@@ -71,6 +71,115 @@ def test_a_day_from_each_network(days_of, text, values):
     assert days_of(text) == {"2024-06-15": approx(values)}
 
 
+AZMET_DAY = "2024,167,6,25,10,18,80,20,50,1.5,28,3,1,1,1,1,1,1,2.5,1,90,9,7,9,6.6,6.2,1.1,999\n"
+SILO_DAY = {"date": "2024-06-15", "variables": [{"source": 0, "value": 3, "variable_code": "daily_rain"}]}
+OTHER_FORMS = {
+    "AgriMet, one code": ("DateTime,faln_etos\n2024-06-15,0.25\n", {"eto_mm": 6.35}),
+    "AgriMet, alfalfa and rain": ("DateTime,faln_et,faln_pp\n2024-06-15,0.4,0.5\n", {"rain_mm": 12.7}),
+    "AgriMet's page": (
+        "<PRE>\nBEGIN DATA\nDATE      ,  FALN MN ,  FALN MM,  FALN MX\n"
+        "06/15/2024,  50.00, 60.00,  77.00\nEND DATA\n",
+        {"tmin_c": 10, "tmax_c": 25},
+    ),
+    "AZMET raw": (
+        AZMET_DAY,
+        {
+            "tmax_c": 25, "tmin_c": 10, "rh_max": 80, "rh_min": 20, "rh_mean": 50, "solar_mj": 28,
+            "rain_mm": 3, "wind_ms": 2.5, "eto_mm": 6.2, "vapour_kpa": 1.1,
+        },
+    ),
+    "AZMET API": (
+        "datetime,eto_azmet,eto_pen_mon,precip_total_in,precip_total_mm,temp_air_maxC,temp_air_maxF\n"
+        "2024-06-15,8.5,8.1,0.12,3,25,77\n",
+        {"eto_mm": 8.1, "rain_mm": 3, "tmax_c": 25},
+    ),
+    "Campbell, stamped at the day's end": (
+        "TOA5,mast,CR1000\nTIMESTAMP,RECORD,AirTC_Max,WS_ms_Avg,Rain_mm_Tot\nTS,RN,Deg C,meters/second,mm\n"
+        ",,Max,Avg,Tot\n2024-06-16 00:00:00,7,25,2,3\n",
+        {"tmax_c": 25, "wind_ms": 2, "rain_mm": 3},
+    ),
+    "CIMIS with both its ETos": (
+        "CIMIS Region,Date,ETo (in),qc,PM ETo (in),qc,PM ETr (in),qc,Avg Vap Pres (mBars),qc\n"
+        "Valley,6/15/2024,0.3, ,0.25, ,0.4, ,12, \n",
+        {"eto_mm": 6.35, "vapour_kpa": 1.2},
+    ),
+    "CIMIS with one ETo missing": (
+        "Date,Day Air Tmp Max Value,Day Asce Eto Value,Day Eto Value\n2024-06-15,25,,6\n",
+        {"tmax_c": 25, "eto_mm": 6},
+    ),
+    "CoAgMet with no ET": (
+        "name,date,tmax,solar,windrun\nftc01,2024-06-15,25,250,172.8\n",
+        {"tmax_c": 25, "solar_mj": 21.6, "wind_ms": 2},
+    ),
+    "CoAgMet in US units": (
+        "name,date,tmax,pp,et_asce,et_asce0\nftc01,2024-06-15,77,0.5,0.4,0.25\n",
+        {"tmax_c": 25, "rain_mm": 12.7, "eto_mm": 6.35},
+    ),
+    "CoAgMet with a row of units": (
+        "Station,Date,Max Temp,Max Temp Time,Liquid Precip,Wind Run,ASCE ETr,ASCE ETo\n"
+        "id,date,deg F,time,in,mi,in,in\nftc01,06/15/2024,77,15:00,0.5,240,0.4,0.25\n",
+        {"tmax_c": 25, "rain_mm": 12.7, "wind_ms": 4.4704, "eto_mm": 6.35},
+    ),
+    "KNMI, cut": ("YYYYMMDD,TX,TN,RH\n20240615,250,100,5\n", {"tmax_c": 25, "tmin_c": 10, "rain_mm": 0.5}),
+    "KNMI JSON": (
+        json.dumps([{"station_code": 260, "date": "2024-06-15T00:00:00.000Z", "TX": 250, "EV24": 40}]),
+        {"tmax_c": 25},
+    ),
+    "POWER with no header block": (
+        "YEAR,DOY,T2M_MAX,ALLSKY_SFC_SW_DWN\n2024,167,25,22.5\n",
+        {"tmax_c": 25, "solar_mj": 22.5},
+    ),
+    "pyfao56 with the tall reference": (
+        "     T Reference crop - Short ('S') or Tall ('T')\n\n"
+        "Year-DOY   Srad   Tmax  ETref\n2024-167  28.00  25.00   9.00\n",
+        {"tmax_c": 25, "solar_mj": 28},
+    ),
+    "SIAR with no units": (
+        "Fecha;TempMax;VelViento;Radiacion;EtPMon\n15/06/2024;25;1,5;28;6,1\n",
+        {"tmax_c": 25, "wind_ms": 1.5, "solar_mj": 28, "eto_mm": 6.1},
+    ),
+    "SILO as text": (
+        '"17701231" 365 31/12/1770 -99.9 999 9999.9\n" Some notes"\n'
+        "Date       Day Date2      T.Max Smx  Evap Radn   RHmaxT  FAO56\n"
+        "(yyyymmdd)  () (ddmmyyyy)  (oC)  ()  (mm) (MJ/m2)  (%)    (mm)\n"
+        "20240615   167 15-06-2024  25.0  25   3.8  17.0    39.5    3.1\n",
+        {"tmax_c": 25, "pan_mm": 3.8, "solar_mj": 17, "rh_min": 39.5, "eto_mm": 3.1},
+    ),
+    "SILO with no sources": ("YYYY-MM-DD,max_temp,vp\n2024-06-15,25,11\n", {"tmax_c": 25, "vapour_kpa": 1.1}),
+    "SILO JSON": (json.dumps({"data": [SILO_DAY]}), {"rain_mm": 3}),
+    "AgriMet hours": (
+        "DateTime,faln_ob,faln_ws,faln_si,faln_pc\n"
+        + "".join(f"2024-06-15 {hour:02}:00,77,10,25,3.5\n" for hour in range(24)),
+        {"tmax_c": 25, "tmin_c": 25, "wind_ms": 4.4704, "solar_mj": 25.104},
+    ),
+    "KNMI hours under H": (
+        "# STN,YYYYMMDD,H,RH\n" + "".join(f"260,20240615,{hour},2\n" for hour in range(1, 25)),
+        {"rain_mm": 4.8},
+    ),
+    "SIAR half hours": (
+        "IdProvincia;IdEstacion;Fecha;HoraMin;Radiación (W/m2);Precipitación (mm)\n"
+        + "".join(f"2;5;15/06/2024;{half // 2 * 100 + half % 2 * 30};250;0,1\n" for half in range(1, 49)),
+        {"solar_mj": 21.6, "rain_mm": 4.8},
+    ),
+    "weatherlink.com": (
+        "Orchard\nDate & Time,High Temp - °F,Rain Rate - in/h,ET - in\n"
+        + "".join(f"6/15/24 {hour}:00,77,2,0.01\n" for hour in range(1, 25)),
+        {"tmax_c": 25, "eto_mm": 6.096},
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("form", OTHER_FORMS)
+def test_other_forms_of_the_networks(days_of, form):
+    text, values = OTHER_FORMS[form]
+    assert days_of(text) == {"2024-06-15": approx(values)}
+
+
+def test_a_file_with_no_header_has_its_own_row_numbers(import_file):
+    with pytest.raises(CommandError, match=r"row 2: .*not a date"):
+        import_file(AZMET_DAY + AZMET_DAY.replace("167", "400"))
+
+
 def test_a_file_from_elsewhere_is_queried(days_of):
     days_of(NASA_HEAD + NASA_TABLE)
     assert "The file is for latitude 12.5, and station is at 38." in days_of.warnings

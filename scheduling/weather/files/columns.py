@@ -3,80 +3,112 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
+from fieldops.errors import InputError
 from fieldops.tables.cells import is_date, quoted
 from fieldops.tables.header import Column
 from fieldops.tables.mapping import chosen_columns
 from fieldops.tables.table import Table, listed_columns
-from scheduling.weather.files.fields import FIELDS, VALUE_FIELDS, WHEN_FIELDS, Meaning
+from scheduling.weather.files.fields import FIELDS, VALUE_FIELDS, WHEN_FIELDS, Meaning, weather_unit
 from scheduling.weather.files.vocabulary import is_other_reference
 from scheduling.weather.layouts.layout import Layout
 
 STATION_NAMES = ("station", "station_id", "stn", "stn_id", "idestacion", "estacion", "location_id")
+LONGEST_MONTH = 31
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """The column has its unit, if the header, the layout or the user gave one."""
+
+    column: Column
+    meaning: Meaning
 
 
 @dataclass
 class Columns:
-    """Each column has its unit, if the header, the layout or the user gave one."""
+    """Each value has its best column first, then any that may fill that one's gaps."""
 
     when: dict[str, Column]
-    values: dict[str, Column]
-    wind_height_m: float | None
+    values: dict[str, list[Candidate]]
     station: Column | None
+
+    @property
+    def wind_height_m(self) -> float | None:
+        return self.values["wind_ms"][0].meaning.wind_height_m if "wind_ms" in self.values else None
 
 
 def find_columns(layout: Layout) -> Columns:
     table = layout.table
     chosen = chosen_columns(table, [*FIELDS, "wind_kmh"])
-    found = {name: _as_chosen(layout, name, column) for name, column in chosen.items() if column}
-    if "wind_kmh" in chosen:
-        chosen["wind_ms"] = chosen.pop("wind_kmh")
-        if "wind_kmh" in found:
-            found["wind_ms"] = found.pop("wind_kmh")
-    taken = {column.number for column, _ in found.values()}
+    picks = [_as_chosen(layout, name, column) for name, column in chosen.items() if column]
+    found = {pick.meaning.name: [pick] for pick in picks}
+    settled = {"wind_ms" if name == "wind_kmh" else name for name in chosen}
+    taken = {pick.column.number for pick in picks}
     candidates = defaultdict(list)
     for column in table.columns:
         meaning = None if is_other_reference(column) else layout.meaning(column)
-        if meaning and meaning.name in FIELDS and meaning.name not in chosen and column.number not in taken:
-            candidates[meaning.name].append((replace(column, unit=column.unit or meaning.unit), meaning))
-    found |= {name: _best(table, name, rivals) for name, rivals in candidates.items()}
-    when = _dating(table, {name: found[name][0] for name in WHEN_FIELDS if name in found})
-    values = {name: found[name][0] for name in VALUE_FIELDS if name in found}
+        if meaning and meaning.name in FIELDS and meaning.name not in settled and column.number not in taken:
+            candidates[meaning.name].append(_candidate(column, meaning))
+    found |= {name: _ranked(table, name, rivals) for name, rivals in candidates.items()}
+    when = _dating(layout, {name: found[name][0].column for name in WHEN_FIELDS if name in found})
+    values = {name: found[name] for name in VALUE_FIELDS if name in found}
     station = next(filter(None, map(layout.column, STATION_NAMES)), None)
-    _report_unused(
-        layout, {column.number for column in (*when.values(), *values.values(), station) if column}
+    used = [*when.values(), *(each.column for rivals in values.values() for each in rivals), station]
+    _report_unused(layout, {column.number for column in used if column})
+    return Columns(when, values, station)
+
+
+def several_columns(table: Table, name: str, rivals: list[Candidate]) -> InputError:
+    listed = listed_columns([rival.column for rival in rivals])
+    return table.source.error(
+        f"several columns could be {name}: {listed}. Choose with --column {name}=NUMBER."
     )
-    return Columns(when, values, found["wind_ms"][1].wind_height_m if "wind_ms" in found else None, station)
 
 
-def _as_chosen(layout: Layout, name: str, column: Column) -> tuple[Column, Meaning]:
+def _candidate(column: Column, meaning: Meaning, implied: str = "") -> Candidate:
+    stated = column.unit if column.unit.strip("-–— ") else ""
+    return Candidate(replace(column, unit=stated or meaning.unit or implied), meaning)
+
+
+def _as_chosen(layout: Layout, name: str, column: Column) -> Candidate:
     if name == "eto_mm" and (is_other_reference(column) or column.key == "et_asce"):
         raise layout.table.source.error(
             f"{quoted(column.label)} is alfalfa's reference or Makkink's evaporation, not grass ETo."
         )
     name, implied = ("wind_ms", "km/h") if name == "wind_kmh" else (name, FIELDS[name].unit)
     meaning = layout.meaning(layout.table.columns[column.number - 1])
-    if meaning is None or meaning.name != name:
-        meaning = Meaning(name)
-    return replace(column, unit=column.unit or meaning.unit or implied), meaning
+    return _candidate(column, meaning if meaning and meaning.name == name else Meaning(name), implied)
 
 
-def _best(table: Table, name: str, rivals: list[tuple[Column, Meaning]]) -> tuple[Column, Meaning]:
-    best = min(rivals, key=lambda rival: rival[1].rank)
-    equals = [column for column, meaning in rivals if meaning.rank == best[1].rank]
-    if len(equals) > 1 and {column.key for column in equals} != {"wind_ms", "wind_kmh"}:
-        raise table.source.error(
-            f"several columns could be {name}: {listed_columns(equals)}. Choose with --column {name}=NUMBER."
-        )
-    return best
+def _ranked(table: Table, name: str, rivals: list[Candidate]) -> list[Candidate]:
+    """Equals may be one figure in two units, which their values will show. The stored unit is the finer."""
+    field = FIELDS[name]
+
+    def order(rival: Candidate) -> tuple[float, bool]:
+        unit = weather_unit(rival.column.unit, field.quantity) if field.quantity else None
+        return rival.meaning.rank, not (unit and unit.name == field.unit)
+
+    rivals = sorted(rivals, key=order)
+    equals = [rival for rival in rivals if rival.meaning.rank == rivals[0].meaning.rank]
+    if len(equals) > 1 and not (field.quantity and all(rival.column.unit for rival in equals)):
+        raise several_columns(table, name, equals)
+    # A network's second ETo stands in on the days that lack its first.
+    return equals + [rival for rival in rivals[len(equals) :] if name == "eto_mm" and rival.column.unit]
 
 
-def _dating(table: Table, when: dict[str, Column]) -> dict[str, Column]:
+def _dating(layout: Layout, when: dict[str, Column]) -> dict[str, Column]:
     """Of the columns that name a day or a time, those that are needed."""
+    table = layout.table
     clock = {"time": when["time"]} if "time" in when else {}
     if "date" in when:
         return {"date": when["date"], **clock}
-    if "year" in when and "day" in when and "month" not in when:
-        when.setdefault("doy", when["day"])
+    if {"year", "day"} <= when.keys() and when.keys().isdisjoint({"month", "doy"}):
+        if 0 < max(layout.first_values(when["day"]), default=0) <= LONGEST_MONTH:
+            raise table.source.error(
+                f"{quoted(when['day'].label)} could be the day of a month or of the year. Name the month "
+                f"with --column month=HEADER, or give --column doy={when['day'].number}."
+            )
+        when["doy"] = when["day"]
     for names in (("year", "month", "day"), ("year", "doy")):
         if all(name in when for name in names):
             return {name: when[name] for name in names} | clock

@@ -1,9 +1,11 @@
 """The local day and time of each row, or the week or month of a table of normals."""
 
+import re
 from datetime import UTC, date, datetime, timedelta, tzinfo
 
 import numpy as np
 
+from fieldops.agronomy.units import SECONDS_PER_DAY
 from fieldops.tables.cells import name_key, quoted
 from fieldops.tables.dates import MONTHS, parse_clock
 from fieldops.tables.header import Column
@@ -13,6 +15,7 @@ from scheduling.weather.layouts.layout import Layout
 from scheduling.weather.normals import PERIODS_PER_YEAR
 
 ONE_SECOND = np.timedelta64(1, "s")
+YEAR_AND_DAY = re.compile(r"((?:19|20)\d\d)-(\d{3})")
 
 
 def _whole_number(text: str) -> int:
@@ -36,7 +39,10 @@ def period_numbers(period: str, column: Column, records: Records) -> list[int]:
 
 def row_moments(layout: Layout, when: dict[str, Column], records: Records) -> Moments:
     """As the file's clock shows them."""
+    if "time" in when:
+        _pad_military_times(when["time"], records)
     if "date" in when:
+        records.set_texts(when["date"], [_as_calendar_date(text) for text in records.texts(when["date"])])
         moments = records.moments(when["date"], when.get("time"), usual_order=layout.usual_date_order)
     else:
         moments = Moments(_assembled(when, records), np.full(len(records), np.nan))
@@ -45,6 +51,22 @@ def row_moments(layout: Layout, when: dict[str, Column], records: Records) -> Mo
     # Unix times are in UTC, while the file's days begin at its own midnight.
     shift_s = np.nan_to_num(layout.utc_offset_s - moments.offset_s).astype("timedelta64[s]")
     return Moments(moments.clock + shift_s, np.full(len(records), np.nan))
+
+
+def _pad_military_times(column: Column, records: Records) -> None:
+    """Among 100 and 2330, 15 is a quarter past midnight."""
+    texts = list(records.texts(column))
+    if any(text.isdigit() and len(text) > 2 for text in texts):
+        records.set_texts(column, [text.zfill(4) if text.isdigit() else text for text in texts])
+
+
+def _as_calendar_date(text: str) -> str:
+    """2013-032 is the first of February."""
+    found = YEAR_AND_DAY.fullmatch(text)
+    try:
+        return str(_day_of({"year": found[1], "doy": found[2]})) if found else text
+    except ValueError:
+        return text
 
 
 def _assembled(when: dict[str, Column], records: Records) -> Times:
@@ -76,6 +98,16 @@ def keeps_farm_time(offset_s: float, zone: tzinfo) -> bool:
     return timedelta(seconds=offset_s) in {
         datetime(year, month, 1, tzinfo=zone).utcoffset() for month in (1, 7)
     }
+
+
+def row_days(layout: Layout, moments: Moments, zone: tzinfo) -> Times:
+    """The day of each daily row. A day that is stamped with its local midnight in UTC may show the eve."""
+    days = moments.clock.astype("datetime64[D]")
+    seconds = (moments.clock - days).astype(np.int64)
+    if layout.midnight_ends_day:
+        return days - (seconds == 0)
+    eves = [each for each in np.unique(seconds).tolist() if keeps_farm_time(SECONDS_PER_DAY - each, zone)]
+    return days + ((moments.offset_s == 0) & np.isin(seconds, eves))
 
 
 def on_farm_clock(layout: Layout, moments: Moments, records: Records, zone: tzinfo) -> Times:

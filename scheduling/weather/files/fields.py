@@ -39,12 +39,16 @@ FIELDS = WHEN_FIELDS | VALUE_FIELDS
 
 SCALE = re.compile(r"(0[.,]0?1) ?(?=\D)")
 PER_DAY = re.compile(r"(?:/|per|por)(?:d|day|d[ií]a)$|\.?(?:d|day|d[ií]a)[-−]1$")
+PER_HOUR = re.compile(r"(?:/|per|por)(?:h|hr|hour|hora)$|\.?hr?[-−]1$")
 RESPELLED = (
+    (r"^(?:l|litros|kg)/m2$", "mm"),
+    (r"^met(?:er|re)s/sec(?:ond)?$", "m/s"),
+    (r"^m(?:illi)?bars$", "mbar"),
     (r"\.?/sq\.?m\.?|\.?m[-−]2|/m\^?[2²]|(?<=[jwh])m2", "/m2"),
     ("kw-hr", "kwh"),
     ("mp/h", "mph"),
     (r"^(?:o|deg(?:rees)?\.?|grados)(?=[cf]$)", ""),
-    (r"^(?:pulgadas|in\.)", "in"),
+    ("^pulgadas", "in"),
 )
 
 
@@ -60,20 +64,27 @@ class Meaning:
 
 @dataclass(frozen=True)
 class Unit:
-    """A `daily_rate` such as W/m2 or mm/day is averaged over a day's rows, where a total is summed."""
+    """A rate such as W/m2, mm/day or m/s is averaged over a day's rows, where an amount is summed."""
 
     name: str
     scale: float = 1
-    daily_rate: bool = False
+    is_rate: bool = False
 
 
-def weather_unit(written: str, quantity: str) -> Unit | None:
+def weather_unit(written: str, quantity: str, hourly: bool = False) -> Unit | None:
     """Reads the spellings of weather services too: "0.1 mm", "MJ m-2 d-1", "W/sq.m", "Ly/day"."""
     text, scale = "".join(written.lower().replace("⁻", "-").replace("¹", "1").replace("²", "2").split()), 1.0
     if scaled := SCALE.match(text):
         text, scale = text[scaled.end() :], float(scaled[1].replace(",", "."))
-    text, per_day = PER_DAY.subn("/day" if quantity == "speed" else "", text)
+    text, per_day = PER_DAY.subn("/day" if quantity == "speed" else "", text.removesuffix("."))
+    # Beside a whole day, mm/h may be the day's highest rate as well as its mean.
+    if hourly and quantity in ("depth", "radiation") and PER_HOUR.search(text):
+        text, scale, per_day = PER_HOUR.sub("", text), scale * 24, True
     for spelling, standard in RESPELLED:
         text = re.sub(spelling, standard, text)
     name = find_unit(text, quantity)
-    return Unit(name, scale, bool(per_day) or name == "W/m2") if name else None
+    if name:
+        return Unit(name, scale, bool(per_day) or name == "W/m2" or quantity == "speed")
+    # A wind run is the distance that the air went in the row's time.
+    run = find_unit(f"{text}/day", "speed") if quantity == "speed" else None
+    return Unit(run, scale) if run else None

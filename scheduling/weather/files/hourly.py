@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fieldops.agronomy.arrays import Floats
 from fieldops.agronomy.units import SECONDS_PER_DAY
 from fieldops.tables.moments import Times
 from scheduling.weather.files.values import Values
+from scheduling.weather.quantities import QUANTITIES
 
 Seconds = NDArray[np.int64]
 
@@ -25,12 +27,39 @@ SUMMARIES: dict[str, tuple[tuple[str, ...], Callable[[Any], Any]]] = {
     "tmin_c": (("tmin_c", "temp_c"), np.min),
     "rh_max": (("rh_max", "rh_mean"), np.max),
     "rh_min": (("rh_min", "rh_mean"), np.min),
-    **{
-        name: ((name,), np.mean)
-        for name in ("rh_mean", "dew_point_c", "vapour_kpa", "wind_ms", "wind_height_m")
-    },
-    **{name: ((name,), np.sum) for name in TOTALS},
+    **{name: ((name,), np.mean) for name in ("rh_mean", "dew_point_c", "vapour_kpa", "wind_height_m")},
+    **{name: ((name,), np.sum) for name in (*TOTALS, "wind_ms")},
 }
+# An hour may be hotter or windier than any whole day, and a pyranometer reads a little below 0 at night.
+ROW_LIMITS = {name: (each.low, each.high) for name, each in QUANTITIES.items()} | {
+    **dict.fromkeys(("temp_c", "tmax_c", "tmin_c"), (QUANTITIES["tmin_c"].low, QUANTITIES["tmax_c"].high)),
+    "wind_ms": (0, 75),
+    "solar_mj": (-2, 150),
+    "pan_mm": (-1, QUANTITIES["pan_mm"].high),
+}
+FEWEST_ROWS_OF_A_COUNTER = 8
+HEAVIEST_STEADY_MM = 2
+
+
+def implausible_rows(name: str, values: Values) -> NDArray[np.bool_]:
+    """One such row would spoil a day's sum or extreme, and might leave it believable."""
+    low, high = ROW_LIMITS[name]
+    if values.is_rate and name in ("eto_mm", "pan_mm", "rain_mm"):
+        low, high = 24 * low, 24 * high
+    return (values.numbers < low) | (values.numbers > high)
+
+
+def only_rises(times: Times, numbers: Floats) -> bool:
+    """Whether amounts look like a counter's: they climb in steps and fall only at midnight."""
+    known = ~np.isnan(numbers)
+    numbers, seconds = numbers[known], times[known].astype(np.int64)
+    # A counter may be reset just before the row at midnight or just after it.
+    days, days_ending = seconds // SECONDS_PER_DAY, (seconds - 1) // SECONDS_PER_DAY
+    steps = np.diff(numbers)[(np.diff(days) == 0) & (np.diff(days_ending) == 0)]
+    wet = numbers[numbers > 0]
+    # A morning's sun climbs too, but a counter also stands still at a level that it has reached.
+    rests = len(wet) - len(np.unique(wet)) >= FEWEST_ROWS_OF_A_COUNTER
+    return bool(rests and (steps >= 0).all() and (steps.any() or numbers.min() > HEAVIEST_STEADY_MM))
 
 
 def usual_step_s(times: Times) -> float:
@@ -74,8 +103,13 @@ def summed_days(times: Times, columns: Mapping[str, Values], ends_interval: bool
             values = column.numbers[rows]
             known = ~np.isnan(values)
             if known.all() or (known.any() and (name == "rain_mm" or _covers_day(clock[known], own_step_s))):
-                total = float(summary(values[known]))
-                is_rate = name in TOTALS and column.daily_rate
-                day[name] = round(total * own_step_s / SECONDS_PER_DAY if is_rate else total, 6)
+                day[name] = round(_summed(name, summary, values[known], column.is_rate, own_step_s), 6)
         days.append(day)
     return days
+
+
+def _summed(name: str, summary: Callable[[Any], Any], numbers: Floats, is_rate: bool, step_s: float) -> float:
+    if not is_rate or summary is not np.sum:
+        return float(summary(numbers))
+    # A missing hour of the night had no sun and no rain that is known of, but it did have wind.
+    return float(numbers.mean() if name == "wind_ms" else numbers.sum() * step_s / SECONDS_PER_DAY)

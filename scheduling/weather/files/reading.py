@@ -1,6 +1,6 @@
 """From a file's layout to the days, or the normals, that it holds."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -10,23 +10,38 @@ from numpy.typing import NDArray
 
 from fieldops.farms.models import Station
 from fieldops.tables.cells import name_key, quoted
+from fieldops.tables.faults import listed_rows
 from fieldops.tables.header import Column
 from fieldops.tables.moments import Times
 from fieldops.tables.records import Records
 from fieldops.tables.table import listed_columns
 from scheduling.weather.files.columns import Columns, find_columns
-from scheduling.weather.files.dating import keeps_farm_time, on_farm_clock, period_numbers, row_moments
-from scheduling.weather.files.hourly import HOUR_S, TOTALS, summed_days, usual_step_s
+from scheduling.weather.files.dating import (
+    keeps_farm_time,
+    on_farm_clock,
+    period_numbers,
+    row_days,
+    row_moments,
+)
+from scheduling.weather.files.hourly import (
+    HOUR_S,
+    TOTALS,
+    implausible_rows,
+    only_rises,
+    summed_days,
+    usual_step_s,
+)
 from scheduling.weather.files.values import Values, read_values
 from scheduling.weather.layouts.layout import Layout
-from scheduling.weather.normals import PERIODS_PER_YEAR
-from scheduling.weather.quantities import present
+from scheduling.weather.normals import PERIODS_PER_YEAR, days_in
+from scheduling.weather.quantities import QUANTITIES, present
 from scheduling.weather.store import date_problem
 
 Indices = NDArray[np.int64]
 
 SHORTEST_DAILY_STEP_S = 18 * HOUR_S
-RUNNING_TOTAL_WORDS = {"daily", "diaria", "total"}
+RUNNING_TOTAL_WORDS = {"daily", "diaria", "diario", "total"}
+DAYS_IN_A_MONTH = range(28, 32)
 
 
 @dataclass
@@ -42,8 +57,9 @@ class Contents:
 def read_contents(layout: Layout, station: Station) -> Contents:
     source = layout.table.source
     columns = find_columns(layout)
-    flags = [layout.flag_column(name, column) for name, column in columns.values.items()]
-    wanted = filter(None, [*columns.when.values(), *columns.values.values(), *flags, columns.station])
+    named = [(name, each.column) for name, candidates in columns.values.items() for each in candidates]
+    flagged = [each for name, column in named for each in (column, layout.flag_column(name, column))]
+    wanted = filter(None, [*columns.when.values(), *flagged, columns.station])
     records = layout.table.load(wanted, lenient=layout.network)
     period = next(iter(columns.when)) if len(columns.when) == 1 else ""
     if period in PERIODS_PER_YEAR:
@@ -82,6 +98,11 @@ def _normals(layout: Layout, columns: Columns, records: Records, period: str) ->
     wanted = {name: column for name, column in columns.values.items() if name not in ("rain_mm", "temp_c")}
     values = read_values(layout, wanted, records)
     records.faults.check()
+    for name in values.keys() & {"eto_mm", "pan_mm"}:
+        each = values[name]
+        if not each.is_rate and np.nanmean(each.numbers) > QUANTITIES[name].high:
+            records.source.warn(f"{quoted(each.column.label)} was read as each {period}'s total.")
+            values[name] = replace(each, numbers=each.numbers / [days_in(period, n) for n in numbers])
     rows = zip(numbers, _rows(values, np.arange(len(records))), strict=True)
     return Contents(
         _used(columns, values), period=period, normals={number: row for number, row in rows if row}
@@ -96,17 +117,16 @@ def _days(layout: Layout, columns: Columns, records: Records, station: Station) 
         layout.time_ends_interval and "time" in columns.when
     )
     wanted = {name: column for name, column in columns.values.items() if hourly or name != "temp_c"}
-    values = read_values(layout, wanted, records)
+    values = read_values(layout, wanted, records, hourly)
     _check_dates(moments.clock, records, today)
-    times = on_farm_clock(layout, moments, records, zone) if hourly else moments.clock.astype("datetime64[D]")
+    times = on_farm_clock(layout, moments, records, zone) if hourly else row_days(layout, moments, zone)
     indices = _each_once(times, values, _own_rows(columns.station, records, station), records, zone)
     if hourly:
-        _refuse_running_totals(layout, values, records)
-        narrowed = {
-            name: Values(each.numbers[indices], each.column, each.daily_rate) for name, each in values.items()
-        }
+        narrowed = {name: _plausible(name, each, indices, records) for name, each in values.items()}
+        _refuse_running_totals(layout, times[indices], narrowed)
         days = summed_days(times[indices], narrowed, layout.time_ends_interval)
     else:
+        _refuse_months(layout, times[indices], values)
         days = [
             {"date": day, **row}
             for day, row in zip(times[indices].tolist(), _rows(values, indices), strict=True)
@@ -175,12 +195,34 @@ def _comes_twice(clock: date, zone: ZoneInfo) -> bool:
     return any(zone.utcoffset(each) != zone.utcoffset(each.replace(fold=1)) for each in times)
 
 
-def _refuse_running_totals(layout: Layout, values: dict[str, Values], records: Records) -> None:
-    chosen = {name_key(option.partition("=")[0]) for option in records.source.options.columns}
-    for name in values.keys() & set(TOTALS) - chosen:
+def _plausible(name: str, values: Values, indices: Indices, records: Records) -> Values:
+    faulty = implausible_rows(name, values)[indices]
+    if faulty.any():
+        rows = listed_rows(records.rows[indices][faulty])
+        records.source.warn(f"{quoted(values.column.label)} is implausible, and was left out: {rows}.")
+    return replace(values, numbers=np.where(faulty, np.nan, values.numbers[indices]))
+
+
+def _refuse_months(layout: Layout, days: Times, values: dict[str, Values]) -> None:
+    """A winter month's total would pass for a summer day's."""
+    monthly = len(days) > 2 and np.isin(np.diff(days).astype(np.int64), DAYS_IN_A_MONTH).all()
+    depths = [values[name].numbers for name in values.keys() & {"eto_mm", "pan_mm"}]
+    if monthly and any(np.nanmax(numbers) > QUANTITIES["pan_mm"].high for numbers in depths):
+        raise layout.table.source.error(
+            "its rows are totals of months, not days. To import them as normals, "
+            'replace the dates with a column "month" that runs from 1 to 12.'
+        )
+
+
+def _refuse_running_totals(layout: Layout, times: Times, values: dict[str, Values]) -> None:
+    source = layout.table.source
+    chosen = {name_key(option.partition("=")[0]) for option in source.options.columns}
+    for name in [name for name in TOTALS if name in values and name not in chosen]:
         column = values[name].column
-        if not RUNNING_TOTAL_WORDS.isdisjoint(column.key.split("_")):
-            raise records.source.error(
+        named_so = not RUNNING_TOTAL_WORDS.isdisjoint(column.key.split("_"))
+        may_count = not (layout.network or values[name].is_rate)
+        if named_so or (may_count and only_rises(times, values[name].numbers)):
+            raise source.error(
                 f"{quoted(column.label)} may be a running total, which cannot be added up. If each row holds "
                 f"only its own amount, give --column {name}={column.number}; if not, --column {name}=."
             )

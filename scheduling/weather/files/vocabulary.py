@@ -9,35 +9,45 @@ from fieldops.tables.header import CLOCK_NAMES, DATE_NAMES, MOMENT_NAMES, Column
 from scheduling.weather.files.fields import VALUE_FIELDS, Meaning, weather_unit
 
 WHEN_NAMES = {
-    "date": (DATE_NAMES | MOMENT_NAMES) - {"day", "dia"},
-    "time": CLOCK_NAMES | {"hr", "hh"},
+    "date": (DATE_NAMES | MOMENT_NAMES) - {"day", "dia"} | {"year_doy", "date_and_time"},
+    "time": CLOCK_NAMES | {"hr", "hh", "hhmm", "horamin", "hora_min", "horaminuto"},
     "year": {"year", "yr", "yyyy", "ano", "anio"},
-    "month": {"month", "mo", "mes"},
+    "month": {"month", "mo", "mon", "mm", "mes"},
     "day": {"day", "dy", "dd", "dia"},
-    "doy": {"doy", "jul", "julian", "julian_day", "day_of_year", "dia_juliano", "dia_del_ano"},
+    "doy": {
+        "doy",
+        "jul",
+        "julian",
+        "julian_day",
+        "jday",
+        "yday",
+        "day_of_year",
+        "dia_juliano",
+        "dia_del_ano",
+    },
     "week": {"week", "week_no", "standard_week", "semana"},
 }
 WORDS = {
     "max": "max maximum maxima maximo high highest hi",
     "min": "min minimum minima minimo low lowest",
     "mean": "mean avg ave average media medio med promedio",
-    "temp": "t temp tmp temperature temperatura",
+    "temp": "t ta temp tmp temperature temperatura",
     "rh": "rh hr hum humidity humedad",
     "dew": "dew rocio",
     "vapour": "vp ea vap vapour vapor",
     "wind": "wind wnd ws viento",
     "run": "run recorrido",
     "solar": "solar sol rad radiation radiacion irradiance irradiancia",
-    "sunshine": "sun sunshine insolacion heliofania",
-    "precip": "precip precipitation precipitacion prec prcp ppt",
-    "rain": "rain rainfall lluvia",
+    "sunshine": "sun sunshine bss insolacion heliofania",
+    "precip": "precip precipitation precipitacion precipitaciones pluviometria prec prcp ppt pp",
+    "rain": "rain rainfall lluvia lluvias",
     "eto": "eto et0 etos etpmon",
     "et": "et evapotranspiration evapotranspiracion",
     "reference": "ref reference referencia grass short fao fao56 penman monteith pm",
-    "pan": "pan epan tanque cubeta",
+    "pan": "pan epan tanque tanquea cubeta",
     "": "air aire rel relative relativa point pnt pt punto pres pressure presion actual speed spd vel "
     "velocidad global shortwave bright duration evap evaporation evaporacion classa clasea asce crop daily "
-    "diaria total sum amount de del at outdoor outside",
+    "diaria diario total tot sum amount de del at outdoor outside velocity liquid pluvial",
 }
 MEANING_OF = {word: meaning for meaning, words in WORDS.items() for word in words.split()}
 FIELD_OF = {
@@ -68,11 +78,14 @@ WHOLE_NAMES = {
     "srad": Meaning("solar_mj", "MJ/m2"),
     "wndsp": Meaning("wind_ms", "m/s"),
     "wind_height_m": Meaning("wind_height_m"),
+    # India's observatories read the humidity at about 07:00 and 14:00.
+    "rh_i": Meaning("rh_max"),
+    "rh_ii": Meaning("rh_min"),
     **dict.fromkeys(("horas_de_sol", "horas_sol", "hours_of_sunshine"), Meaning("sunshine_h", "h")),
 }
-HEIGHT = re.compile(r"(?<![^\W_]\d)(?<!et)(\d{1,3})_?m(?=_|$)")
+HEIGHT = re.compile(r"(?:(?<=_)a_)?(?<![^\W_]\d)(?<!et)(\d{1,3})_?m(?=_|$)")
 HIGHEST_SCREEN_M = 3
-NOT_GRASS = re.compile(r"(^|_)(etrs?|et_r|et_pk|ev24|tall|kimberly)(_|$)|alfalfa|makkink|asceetr")
+NOT_GRASS = re.compile(r"(^|_)(etrs?|et_r|et_pk|pk_et|ev24|tall|kimberly)(_|$)|alfalfa|makkink|asceetr")
 LONGEST_NAME = 80
 
 

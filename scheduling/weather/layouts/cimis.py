@@ -41,7 +41,7 @@ class Cimis(Layout):
     time_ends_interval = True
 
     @staticmethod
-    def rows_in_json(document: dict[str, Any]) -> list[list[str]] | None:
+    def rows_in_json(document: Any) -> list[list[str]] | None:
         if "Data" not in document:
             return None
         records = [record for provider in document["Data"]["Providers"] for record in provider["Records"]]
@@ -60,12 +60,14 @@ class Cimis(Layout):
         return rows
 
     def fits(self) -> bool:
-        coded = [column for column in self.table.columns if _item(column) and "_" not in column.key]
-        return bool(coded) or "cimis_region" in self.keys
+        # "Day ETo" could head anyone's column, but "DayEto" and "Day Eto Value" could not.
+        keys = [column.key for column in self.table.columns if _item(column)]
+        coded = any("_" not in key or key.endswith("value") or key.startswith("hly") for key in keys)
+        return coded or "cimis_region" in self.keys
 
     def meaning(self, column: Column) -> Meaning | None:
         if not (item := _item(column)):
-            return super().meaning(column)
+            return Meaning("eto_mm", rank=-1) if column.key == "pm_eto" else super().meaning(column)
         unit = self._units().get(VALUE_FIELDS[ITEMS[item]].quantity, "")
         # The ASCE figure comes from the equation that FieldOps uses; the other from CIMIS's own.
         return Meaning(ITEMS[item], unit, rank=item == "eto")

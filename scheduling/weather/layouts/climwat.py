@@ -12,6 +12,7 @@ HEADER = [
     "month", "tmax_c", "tmin_c", "rh_mean", "wind 2m (km/day)", "sunshine_h", "solar_mj", "eto_mm",
 ]  # fmt: skip
 TITLE = ["CLIMWAT"]
+PLACE_WITHIN_ROWS = 8
 
 
 class Climwat(Layout):
@@ -19,7 +20,7 @@ class Climwat(Layout):
 
     @staticmethod
     def reshaped(rows: Rows, head: list[list[str]]) -> Rows | None:
-        if not any(HEMISPHERE.search(" ".join(cells)) for cells in head):
+        if not any(HEMISPHERE.search(" ".join(cells)) for cells in head[:PLACE_WITHIN_ROWS]):
             return None
         lines = (" ".join(cells).split() for _, cells in islice(rows, 100))
         months = [words for words in lines if len(words) == len(HEADER) - 1 and all(map(is_value, words))]

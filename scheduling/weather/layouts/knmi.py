@@ -1,11 +1,13 @@
 """The Dutch KNMI's daily and hourly files: whole tenths, times in UT, wind at 10 m."""
 
+from typing import Any
+
 import numpy as np
 
 from fieldops.agronomy.arrays import Floats
 from fieldops.tables.records import Records
 from scheduling.weather.files.fields import Meaning
-from scheduling.weather.layouts.layout import Layout
+from scheduling.weather.layouts.layout import Layout, cell
 
 TRACE = -1
 
@@ -29,12 +31,24 @@ class Knmi(Layout):
         "q": Meaning("solar_mj", "J/cm2"),
         "sq": Meaning("sunshine_h", "0.1 h"),
         "rh": Meaning("rain_mm", "0.1 mm"),
+        "h": Meaning("time"),
         # The direction of the wind, not the day of the month.
         "dd": Meaning(""),
     }
 
+    @staticmethod
+    def rows_in_json(document: Any) -> list[list[str]] | None:
+        records = document if isinstance(document, list) else [document]
+        if "station_code" not in records[0]:
+            return None
+        names = [name for name in records[0] if name not in ("station_code", "date")]
+        rows = [[each["station_code"], each["date"][:10], *map(each.get, names)] for each in records]
+        return [["STN", "YYYYMMDD", *names], *([cell(value) for value in row] for row in rows)]
+
     def fits(self) -> bool:
-        return {"stn", "yyyymmdd"} <= self.keys or not self.keys.isdisjoint({"ev24", "ddvec", "fhvec"})
+        telling = ({"stn", "yyyymmdd"}, {"ev24"}, {"ddvec"}, {"fhvec"}, {"tx", "tn", "yyyymmdd", "rh"})
+        coded = {"tx", "tn"} <= self.keys and not self.keys.isdisjoint({"fg", "ug", "ux", "un", "sq"})
+        return coded or any(keys <= self.keys for keys in telling)
 
     def cleaned(self, name: str, values: Floats, flags: list[str], records: Records) -> Floats:
         return np.where(values == TRACE, 0, values) if name in ("rain_mm", "sunshine_h") else values

@@ -1,10 +1,11 @@
 """What a layout can say about a file. With nothing overridden, headers are read by their words."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from fieldops.agronomy.arrays import Floats
+from fieldops.tables.cells import Row
 from fieldops.tables.header import Column
 from fieldops.tables.numbers import parse_number
 from fieldops.tables.records import Records
@@ -24,6 +25,8 @@ class Layout:
     usual_date_order = ""
     # Whether a row's time is the end of its interval, which puts midnight in the day before.
     time_ends_interval = False
+    # Whether a whole day's row is stamped with the midnight at its end.
+    midnight_ends_day = False
     utc_offset_s: float | None = None
     latitude: float | None = None
 
@@ -32,7 +35,7 @@ class Layout:
         self.keys = {column.key for column in table.columns}
 
     @staticmethod
-    def rows_in_json(document: dict[str, Any]) -> list[list[str]] | None:
+    def rows_in_json(document: Any) -> list[list[str]] | None:
         """The table in a reply of the network's API, or None if this is not one."""
         return None
 
@@ -58,6 +61,10 @@ class Layout:
     def column(self, key: str) -> Column | None:
         return next((column for column in self.table.columns if column.key == key), None)
 
+    def highest(self, *keys: str) -> float:
+        """The highest number near the top of these columns; NaN if they have none."""
+        return max((value for key in keys for value in self.first_values(self.column(key))), default=math.nan)
+
     def first_values(self, column: Column | None) -> list[float]:
         """The numbers near the top of a column, by which a unit may be told."""
         texts = [
@@ -69,6 +76,17 @@ class Layout:
         return [
             value for value in map(number_in, texts) if value is not None and value not in self.missing_codes
         ]
+
+
+class RewrittenRows:
+    """A file's rows as `rewrite` gives them back, which keeps the file's own row numbers for messages."""
+
+    def __init__(self, rows: Rows, rewrite: Callable[[Rows], Iterable[Row]]) -> None:
+        self.rows, self.rewrite = rows, rewrite
+        self.separator, self.ends_mid_line = rows.separator, rows.ends_mid_line
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self.rewrite(self.rows))
 
 
 def cell(value: Any) -> str:

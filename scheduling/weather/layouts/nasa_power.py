@@ -13,6 +13,10 @@ from scheduling.weather.models import Provider
 STATED_UNIT = re.compile(r"([A-Z][A-Z0-9_]+)\s.*\(([^()]+)\)")
 LATITUDE = re.compile(r"latitude\s+(\S+)", re.I)
 PER_HOUR = re.compile(r"/h(ou)?r$")
+SOLAR = "allsky_sfc_sw_dwn"
+# No day has more than this in kWh/m2, and only a cold season has so little in W/m2.
+ONLY_IN_MJ = (11, 45)
+WARM_C = 15
 
 
 class NasaPower(Layout):
@@ -29,18 +33,20 @@ class NasaPower(Layout):
         "ws10m": Meaning("wind_ms", "m/s", rank=1, wind_height_m=10),
         "prectotcorr": Meaning("rain_mm", "mm"),
         "prectot": Meaning("rain_mm", "mm", rank=1),
-        "allsky_sfc_sw_dwn": Meaning("solar_mj"),
+        SOLAR: Meaning("solar_mj"),
     }
 
     def __init__(self, table: Table) -> None:
         super().__init__(table)
         lines = [" ".join(cells).strip() for cells in table.preamble]
         self.units = {found[1].lower(): found[2] for found in map(STATED_UNIT.fullmatch, lines) if found}
+        if ONLY_IN_MJ[0] < self.highest(SOLAR) <= ONLY_IN_MJ[1] and self.highest("t2m_max", "t2m") > WARM_C:
+            self.units.setdefault(SOLAR, "MJ/m2")
         self.latitude = next((number_in(found[1]) for found in map(LATITUDE.search, lines) if found), None)
         self.utc_offset_s = 0 if any(line.endswith("in UTC") for line in lines) else None
 
     @staticmethod
-    def rows_in_json(document: dict[str, Any]) -> list[list[str]] | None:
+    def rows_in_json(document: Any) -> list[list[str]] | None:
         if "properties" not in document:
             return None
         series, header = document["properties"]["parameter"], document.get("header", {})

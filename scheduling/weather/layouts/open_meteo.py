@@ -7,7 +7,7 @@ from fieldops.tables.cells import Row, name_key
 from fieldops.tables.header import named_column
 from fieldops.tables.table import Rows, Table
 from scheduling.weather.files.vocabulary import value_meaning
-from scheduling.weather.layouts.layout import Layout, cell, number_in
+from scheduling.weather.layouts.layout import Layout, RewrittenRows, cell, number_in
 from scheduling.weather.models import Provider
 
 OWN_NAMES = ("et0_fao_evapotranspiration", "temperature_2m", "relative_humidity_2m", "precipitation_sum")
@@ -20,20 +20,14 @@ def _worth(header: list[str]) -> tuple[bool, bool, bool]:
     return "eto_mm" in names, "temp_c" in names or {"tmax_c", "tmin_c"} <= names, "rain_mm" in names
 
 
-class OneTable:
-    """The place at the top of a download, and one of its tables, with the file's own row numbers."""
-
-    def __init__(self, rows: Rows) -> None:
-        self.rows, self.separator, self.ends_mid_line = rows, rows.separator, rows.ends_mid_line
-        self.headers = {number: cells for number, cells in rows if "time" in map(name_key, cells[:2])}
-
-    def __iter__(self) -> Iterator[Row]:
-        best = max(self.headers, key=lambda number: (_worth(self.headers[number]), number), default=0)
-        current = best
-        for number, cells in self.rows:
-            current = number if number in self.headers else current
-            if current == best:
-                yield number, cells
+def _best_table(rows: Rows) -> Iterator[Row]:
+    """The place at the top of a download, and one of its tables."""
+    headers = {number: cells for number, cells in rows if "time" in map(name_key, cells[:2])}
+    current = best = max(headers, key=lambda number: (_worth(headers[number]), number), default=0)
+    for number, cells in rows:
+        current = number if number in headers else current
+        if current == best:
+            yield number, cells
 
 
 class OpenMeteo(Layout):
@@ -49,7 +43,9 @@ class OpenMeteo(Layout):
         self.utc_offset_s = offset_s if offset_s is not None and abs(offset_s) <= 14 * 3600 else None
 
     @staticmethod
-    def rows_in_json(document: dict[str, Any]) -> list[list[str]] | None:
+    def rows_in_json(document: Any) -> list[list[str]] | None:
+        if not isinstance(document, dict):
+            return None
         tables = []
         for period in ("daily", "hourly"):
             if series := document.get(period):
@@ -68,7 +64,7 @@ class OpenMeteo(Layout):
     @staticmethod
     def reshaped(rows: Rows, head: list[list[str]]) -> Rows | None:
         own = any(name_key(title) == "utc_offset_seconds" for cells in head for title in cells)
-        return OneTable(rows) if own else None
+        return RewrittenRows(rows, _best_table) if own else None
 
     def fits(self) -> bool:
         return self.utc_offset_s is not None or any(key.startswith(OWN_NAMES) for key in self.keys)

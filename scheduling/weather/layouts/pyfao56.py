@@ -1,7 +1,13 @@
 """The daily table of the pyfao56 package, in which AZMET's records are often passed on."""
 
+import re
+
+from fieldops.tables.header import Column
+from fieldops.tables.table import listed_columns
 from scheduling.weather.files.fields import Meaning
 from scheduling.weather.layouts.layout import Layout
+
+TALL_REFERENCE = re.compile(r"\W*T\W+Reference crop")
 
 
 class Pyfao56(Layout):
@@ -16,4 +22,10 @@ class Pyfao56(Layout):
     }
 
     def fits(self) -> bool:
-        return {"srad", "wndsp", "tmax"} <= self.keys
+        return len(self.keys & {"srad", "wndsp", "etref"}) > 1 and "tmax" in self.keys
+
+    def meaning(self, column: Column) -> Meaning | None:
+        if column.key == "etref" and any(TALL_REFERENCE.match(" ".join(row)) for row in self.table.preamble):
+            self.table.source.warn(f"Not grass ETo, so not used: {listed_columns([column])}.")
+            return None
+        return super().meaning(column)

@@ -12,6 +12,8 @@ from fieldops.tables.source import Source
 from fieldops.tables.table import ListedRows, Rows, Table, read_rows
 from scheduling.weather.files.vocabulary import value_meaning, when_meaning
 from scheduling.weather.layouts.agrimet import AgriMet
+from scheduling.weather.layouts.azmet import Azmet
+from scheduling.weather.layouts.campbell import Campbell
 from scheduling.weather.layouts.cimis import Cimis
 from scheduling.weather.layouts.climwat import Climwat
 from scheduling.weather.layouts.coagmet import CoAgMet
@@ -23,17 +25,17 @@ from scheduling.weather.layouts.plain import Export, Plain
 from scheduling.weather.layouts.pyfao56 import Pyfao56
 from scheduling.weather.layouts.siar import Siar
 from scheduling.weather.layouts.silo import Silo
-from scheduling.weather.layouts.weatherlink import WeatherLink
+from scheduling.weather.layouts.weatherlink import WeatherLink, WeatherLinkOnline
 
 # The first that fits is taken.
 LAYOUTS: tuple[type[Layout], ...] = (
-    Export, Climwat, Cimis, WeatherLink, Knmi, NasaPower, OpenMeteo, Silo, Siar, CoAgMet,
-    AgriMet, Pyfao56, Plain,
+    Export, Climwat, Azmet, Cimis, WeatherLink, WeatherLinkOnline, Campbell, Knmi, NasaPower, OpenMeteo, Silo,
+    Siar, CoAgMet, AgriMet, Pyfao56, Plain,
 )  # fmt: skip
 MAX_JSON_BYTES = 30 * MEGABYTE
 # In any encoding, and after any byte-order mark.
 JSON_START = re.compile(rb'[\s\0\xef\xbb\xbf\xfe\xff]*(\[[\s\0]*)?\{[\s\0]*["}]')
-HEAD_ROWS = 8
+HEAD_ROWS = 100
 
 
 def open_layout(source: Source) -> Layout:
@@ -50,7 +52,9 @@ def layout_of_json(source: Source, document: Any) -> Layout:
     except (AttributeError, LookupError, TypeError, ValueError):
         rows = None
     if not rows:
-        raise source.error("this JSON is not one place's weather from CIMIS, NASA POWER or Open-Meteo.")
+        raise source.error(
+            "this JSON is not one place's weather from CIMIS, KNMI, NASA POWER, Open-Meteo or SILO."
+        )
     return _fitting(source, ListedRows(rows))
 
 

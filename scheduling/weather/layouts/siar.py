@@ -1,13 +1,26 @@
-"""Spain's SIAR. The vocabulary reads all but its ETo, which has no unit."""
+"""Spain's SIAR, by the day or the half hour. The vocabulary reads its names; some have no unit."""
 
-from scheduling.weather.files.fields import Meaning
+from dataclasses import replace
+
+from fieldops.tables.header import Column
+from scheduling.weather.files.fields import VALUE_FIELDS, Meaning
 from scheduling.weather.layouts.layout import Layout
+from scheduling.weather.quantities import QUANTITIES
 
 
 class Siar(Layout):
     title = "SIAR"
     usual_date_order = "dmy"
-    names = {"etpmon": Meaning("eto_mm", "mm")}
+    time_ends_interval = True
 
     def fits(self) -> bool:
-        return "etpmon" in self.keys or {"idprovincia", "idestacion"} <= self.keys
+        squeezed = {key.replace("_", "") for key in self.keys}
+        return "etpmon" in squeezed or {"idprovincia", "idestacion"} <= squeezed
+
+    def meaning(self, column: Column) -> Meaning | None:
+        meaning = super().meaning(column)
+        if meaning is None or meaning.unit or meaning.name not in VALUE_FIELDS:
+            return meaning
+        # A day has its radiation in MJ/m2, and a half hour in W/m2.
+        in_watts = meaning.name == "solar_mj" and self.highest(column.key) > QUANTITIES["solar_mj"].high
+        return replace(meaning, unit="W/m2" if in_watts else VALUE_FIELDS[meaning.name].unit)

@@ -64,3 +64,17 @@ class WeatherLink(Layout):
             if all(abs(speed - round(speed / step) * step) < SHOWN_TO for speed in speeds)
         ]
         return fitting[0] if len(fitting) == 1 else ""
+
+
+class WeatherLinkOnline(Layout):
+    """The export of weatherlink.com, in which each name has its unit: "ET - mm"."""
+
+    title = WeatherLink.title
+    time_ends_interval = True
+    names = {f"et_{unit}": Meaning("eto_mm", unit) for unit in ("mm", "in")}
+
+    def fits(self) -> bool:
+        telling = ("Barometer - ", "High Temp - ", "THW Index - ", "High Solar Rad - ")
+        return "date_time" in self.keys and any(
+            each.header.startswith(telling) for each in self.table.columns
+        )
