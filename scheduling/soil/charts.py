@@ -1,6 +1,6 @@
 """A plot's soil, water and pressure on one time axis."""
 
-from datetime import date
+from datetime import date, timedelta
 from itertools import cycle
 from typing import Literal, NamedTuple
 
@@ -14,7 +14,7 @@ from sensors.history import Trace, fault_series
 from sensors.kinds import TENSION_KINDS, Kind
 from sensors.models import Sensor
 from sensors.period import Period
-from sensors.times import SECOND_US, days_between
+from sensors.times import SECOND_US, days_between, start_us
 
 COLOURS: tuple[Colour, ...] = ("green", "purple", "orange", "blue", "grey")
 CHARTED_KINDS = (*TENSION_KINDS, Kind.SOIL_MOISTURE, Kind.PRESSURE)
@@ -31,9 +31,9 @@ class WaterDay(NamedTuple):
     readily_available_mm: float | None = None
 
 
-def water_days(plot: Plot, period: Period) -> list[WaterDay]:
-    weather = daily_weather([plot.station], period.first, period.last)
-    plans = Plan.objects.filter(plot=plot, date__range=(period.first, period.last), crop_use_mm__isnull=False)
+def water_days(plot: Plot, first: date, last: date) -> list[WaterDay]:
+    weather = daily_weather([plot.station], first, last)
+    plans = Plan.objects.filter(plot=plot, date__range=(first, last), crop_use_mm__isnull=False)
     in_season = plans.exclude(status__in=Plan.OUT_OF_SEASON)
     ledger = {
         day: figures
@@ -43,16 +43,18 @@ def water_days(plot: Plot, period: Period) -> list[WaterDay]:
     }
     return [
         WaterDay(day, weather[plot.station_id, day].rain_mm, *ledger.get(day, ()))
-        for day in days_between(period.first, period.last)
+        for day in days_between(first, last)
     ]
 
 
-def soil_charts(plot: Plot, period: Period, traces: list[Trace], days: list[WaterDay]) -> list[Chart]:
+def soil_charts(plot: Plot, period: Period, traces: list[Trace]) -> list[Chart]:
     """The charts that have anything to show."""
+    # The depletion starts where the day before left it.
+    days = water_days(plot, period.first - timedelta(1), period.last)
     charts = [
         _tension(plot, period, traces),
         _moisture(plot, period, traces),
-        _water(period, days),
+        _water(period, days[1:]),
         _depletion(period, days),
         _pressure(period, traces),
     ]
@@ -69,7 +71,8 @@ def _labels(traces: list[Trace]) -> list[str]:
 
 
 def _lines(traces: list[Trace]) -> list[Series]:
-    lines = [each.line(label, colour) for each, label, colour in zip(traces, _labels(traces), cycle(COLOURS))]
+    labelled = zip(traces, _labels(traces), cycle(COLOURS))
+    lines = [line for each, label, colour in labelled for line in each.lines(label, colour)]
     return lines + fault_series(traces)
 
 
@@ -95,7 +98,7 @@ def _moisture(plot: Plot, period: Period, traces: list[Trace]) -> Chart:
         ]
         if any(percent is not None for percent in percents):
             basis = converter.calibration_at(period.end_us).basis_label
-            series.append(each.line(f"{label}, {basis}", colour, percents))
+            series += each.lines(f"{label}, {basis}", colour, percents)
             limits.add(_moisture_limits(plot, each.sensor, period))
     dry, wet = limits.pop() if len(limits) == 1 else (None, None)
     bands = [Band(_("Too dry: start"), None, dry, "orange"), Band(_("Wet: stop"), wet, None, "blue")]
@@ -138,8 +141,8 @@ def _water(period: Period, days: list[WaterDay]) -> Chart:
 
 
 def _depletion(period: Period, days: list[WaterDay]) -> Chart:
-    ends = [period.noon(day.date) + HALF_DAY_S - 60 for day in days]
-    style: Literal["line-points", "line"] = "line-points" if len(days) <= 31 else "line"
+    ends = [start_us(day.date + timedelta(1), period.zone) / SECOND_US for day in days]
+    style: Literal["line-points", "line"] = "line-points" if period.days <= 31 else "line"
     series = [Series(_("Owed"), ends, [day.depletion_mm for day in days], style, "orange")]
     if any(day.readily_available_mm for day in days):
         series.append(

@@ -1,12 +1,7 @@
 """Alerts from the soil: too dry now, draining below the roots, or at odds with the ledger for days."""
 
-from collections import defaultdict
 from collections.abc import Callable
-from datetime import timedelta
-from statistics import fmean
-from typing import NamedTuple
 
-from django.db.models import Avg, F, Max
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -15,32 +10,16 @@ from fieldops.alerts.lifecycle import Finding, sync_alerts
 from fieldops.alerts.models import Alert, Severity
 from fieldops.farms.models import Farm, Plot
 from scheduling.models import Plan
+from scheduling.soil.evidence import DAYS, Evidence, gather_evidence
 from scheduling.soil.proposals import adjust_automatically
-from scheduling.soil.state import DRY, GOOD, WET, Probe, SoilState, soil_states, tension_sensors
-from sensors.models import Quality, Reading
+from scheduling.soil.state import DRY, GOOD, WET, tension_sensors
 from sensors.review import settle
 from sensors.times import DAY_US, now_us
 
 TOO_DRY, DRAINAGE, DISAGREES = KINDS = ("soil_dry", "soil_drainage", "soil_ledger")
-DAYS = 3
 SOAKING_RAIN_MM = 10.0
 # An alert for dry soil stays until tension is clearly back, so that noise cannot reopen it hourly.
 RECOVERED_SHARE = 0.9
-
-
-class Day(NamedTuple):
-    mean_kpa: float
-    driest_kpa: float
-
-
-class Evidence(NamedTuple):
-    """A plot's soil now and on each of the last days, if known for all of them, and those days' plans."""
-
-    plot: Plot
-    state: SoilState
-    roots: list[Day]
-    deep: list[Day]
-    plans: list[Plan]
 
 
 # A check gives its message, "" for all is well, or None if the readings cannot tell.
@@ -51,7 +30,7 @@ def check_soil(farm: Farm) -> None:
     """Runs after each plan and on a sweep, in a fixed number of queries when the readings are settled."""
     settle(tension_sensors(farm.plot_set.all()), falls_since_us=now_us() - DAYS * DAY_US)
     adjust_automatically(farm)
-    evidence = _evidence(farm)
+    evidence = gather_evidence(farm)
     alerted = list(Alert.objects.open().filter(farm=farm, kind__in=KINDS).values_list("key", flat=True))
     if not evidence and not alerted:
         return
@@ -77,42 +56,6 @@ def check_soil(farm: Farm) -> None:
         sync_alerts(farm, kind, findings, set(alerted) - undecided)
 
 
-def _evidence(farm: Farm) -> list[Evidence]:
-    """For each plot in season that has tension sensors."""
-    states = soil_states(farm.plot_set.all())
-    if not states:
-        return []
-    sensors, today = tension_sensors(farm.plot_set.all()), farm.today()
-    plots = farm.plot_set.filter(pk__in=sensors.values("plot"))
-    plans = defaultdict(list)
-    for plan in Plan.objects.filter(plot__in=plots, date__range=(today - timedelta(DAYS), today)).order_by(
-        "date"
-    ):
-        plans[plan.plot_id].append(plan)
-    since_us = now_us() - DAYS * DAY_US
-    good = Reading.objects.filter(sensor__in=sensors, time_us__gt=since_us, quality=Quality.OK)
-    by_day = good.values_list("sensor", (F("time_us") - since_us - 1) / DAY_US).annotate(
-        Avg("value"), Max("value")
-    )
-    days = {(sensor_id, day): Day(mean, driest) for sensor_id, day, mean, driest in by_day}
-    return [
-        Evidence(
-            plot, state, _days(state.roots, days), _days(state.deep, days),
-            [plan for plan in plans[plot.pk] if plan.date < today and plan.in_season],
-        )
-        for plot in plots
-        if (state := states.get(plot.pk)) and (not plans[plot.pk] or plans[plot.pk][-1].in_season)
-    ]  # fmt: skip
-
-
-def _days(probes: list[Probe], known: dict[tuple[int, int], Day]) -> list[Day]:
-    working = [probe.sensor_id for probe in probes if probe.quality == Quality.OK]
-    by_day = [[known[pk, day] for pk in working if (pk, day) in known] for day in range(DAYS)]
-    if not all(by_day):
-        return []
-    return [Day(*map(fmean, zip(*each, strict=True))) for each in by_day]
-
-
 def _too_dry(evidence: Evidence) -> str | None:
     state = evidence.state
     if state.verdict == DRY:
@@ -126,7 +69,7 @@ def _drainage(evidence: Evidence) -> str | None:
     state = evidence.state
     if not evidence.deep:
         return None if state.deep else ""
-    if max(day.driest_kpa for day in evidence.deep) >= min(FIELD_CAPACITY_KPA, state.stop_kpa):
+    if max(day.highest for day in evidence.deep) >= min(FIELD_CAPACITY_KPA, state.stop_kpa):
         return ""
     text = _(
         "the soil at %(depth)g cm has been above field capacity for %(days)d days: water drains past it."
@@ -145,10 +88,10 @@ def _disagreement(evidence: Evidence) -> str | None:
     if len(plans) < DAYS or any(plan.crop_use_mm is None for plan in plans):
         return ""
     short = [plan.carry_mm > _tolerable_mm(plan) for plan in plans]
-    if not any(short) and all(day.mean_kpa > state.start_kpa for day in evidence.roots):
+    if not any(short) and evidence.stayed_dry:
         text = _("the soil has been too dry for %d days, though the ledger says that it had its water.")
-        return f"{text % DAYS} {_suspect_when_dry(evidence.plot, plans)}"
-    if any(day.driest_kpa >= state.stop_kpa for day in evidence.roots):
+        return f"{text % DAYS} {_suspect_when_dry(evidence)}"
+    if any(day.highest >= state.stop_kpa for day in evidence.roots):
         return ""
     if all(short):
         text = _("the soil has been wet for %d days, though the ledger says that it is short of water.")
@@ -165,10 +108,21 @@ def _tolerable_mm(plan: Plan) -> float:
     return plan.readily_available_mm or 2 * (plan.crop_use_mm or 0.0)
 
 
-def _suspect_when_dry(plot: Plot, plans: list[Plan]) -> str:
+def _suspect_when_dry(evidence: Evidence) -> str:
+    runs = [plan for plan in evidence.plans if plan.applied_mm > 0]
+    if evidence.days_pipe_ran is not None:
+        if runs and not evidence.days_pipe_ran:
+            return _("Check the valve and the pump: the plot's inlet showed no run.")
+        if evidence.days_pipe_ran >= len(runs):
+            return _suspect_input(evidence.plot, evidence.plans)
+    suspect = _suspect_input(evidence.plot, evidence.plans)
+    if any(plan.assumed for plan in runs):
+        return f"{_('Check that the runs were made: they are assumed, not logged.')} {suspect}"
+    return suspect
+
+
+def _suspect_input(plot: Plot, plans: list[Plan]) -> str:
     latest = plans[-1]
-    if any(plan.assumed and plan.applied_mm > 0 for plan in plans):
-        return _("Check that the runs were made: they are assumed, not logged.")
     stored = latest.carry_mm < -(latest.crop_use_mm or 0.0)
     if sum(plan.effective_rain_mm for plan in plans) >= SOAKING_RAIN_MM or (stored and not latest.applied_mm):
         return _("Check the rain record, and the plot's effective share of rain.")

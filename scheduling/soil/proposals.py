@@ -1,6 +1,6 @@
 """Changes to today's run that the soil suggests. They are worked out when asked for, so none goes stale."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from statistics import fmean
@@ -40,11 +40,16 @@ def todays_plans(farm: Farm, plots: QuerySet[Plot] | list[Plot]) -> list[Plan]:
     return list(plans.select_related("plot__farm"))
 
 
-def proposals_for(farm: Farm, plans: Sequence[Plan]) -> dict[int, Proposal]:
+def proposals_for(
+    farm: Farm, plans: Sequence[Plan], states: Mapping[int, SoilState] | None = None
+) -> dict[int, Proposal]:
     """By plot id, for those of today's `plans` that the soil would change, in a fixed number of queries."""
     today = farm.today()
     plans = [plan for plan in plans if plan.date == today and _open_to_change(plan)]
-    states = soil_states([plan.plot for plan in plans]) if plans else {}
+    if not plans:
+        return {}
+    if states is None:
+        states = soil_states([plan.plot for plan in plans])
     dawn_us = to_us(datetime.combine(today, farm.planning_time, farm.zone))
     wet = [state for state in states.values() if state.verdict == WET]
     driest = _driest_since(wet, dawn_us) if wet else {}

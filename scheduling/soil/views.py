@@ -43,7 +43,8 @@ def overview(request: FarmRequest, farm: Farm) -> HttpResponseBase:
     page = page_of(request, rows)
     plots = farm.plot_set.in_bulk([row.plot_id for row in page])
     plans = todays_plans(farm, list(plots.values()))
-    by_plot, proposals = {plan.plot_id: plan for plan in plans}, proposals_for(farm, plans)
+    by_plot = {plan.plot_id: plan for plan in plans}
+    proposals = proposals_for(farm, plans, {row.plot_id: row.state for row in page if row.state})
     listed = [(plots[row.plot_id], row, by_plot.get(row.plot_id), proposals.get(row.plot_id)) for row in page]
     unsensed = 0 if text else farm.plot_set.count() - len(rows)
     return render(request, "soil/overview.html", {"page": page, "rows": listed, "unsensed": unsensed})
@@ -64,15 +65,17 @@ def plot_page(request: FarmRequest, farm: Farm, plot: str) -> HttpResponseBase:
     period = period_of(request.GET, farm, 30, latest_us)
     if wants_download(request):
         if request.GET.get("table") == "days":
-            return table_download(request, f"{row.slug}-water", WaterDay._fields, water_days(row, period))
+            days = water_days(row, period.first, period.last)
+            return table_download(request, f"{row.slug}-water", WaterDay._fields, days)
         return table_download(
             request, f"{row.slug}-soil", *reading_rows(farm, period.first, period.last, sensors)
         )
     traces = [trace(status.sensor, period) for status in found if status.sensor.kind in CHARTED_KINDS]
+    states = soil_states([row])
     context = {
         "plot": row,
-        "state": soil_states([row]).get(row.pk),
-        "proposal": proposals_for(farm, todays_plans(farm, [row])).get(row.pk),
+        "state": states.get(row.pk),
+        "proposal": proposals_for(farm, todays_plans(farm, [row]), states).get(row.pk),
         "alerts": Alert.objects.open().filter(
             farm=farm, plot=row, kind__in=(checks.DRAINAGE, checks.DISAGREES)
         ),
@@ -83,7 +86,7 @@ def plot_page(request: FarmRequest, farm: Farm, plot: str) -> HttpResponseBase:
         "zooms": period.zooms(_season_days(row, period)),
         "traces": traces,
         "bucket_minutes": bucket_minutes(period) if any(each.thinned for each in traces) else 0,
-        "charts": soil_charts(row, period, traces, water_days(row, period)),
+        "charts": soil_charts(row, period, traces),
     }
     return render(request, "soil/plot.html", context)
 

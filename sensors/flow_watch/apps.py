@@ -6,6 +6,6 @@ class FlowWatchConfig(AppConfig):
 
     def ready(self) -> None:
         from sensors.flow_watch.staleness import mark_stale
-        from sensors.review import reviewed
+        from sensors.signals import reviewed
 
         reviewed.connect(mark_stale)

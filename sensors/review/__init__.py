@@ -3,7 +3,6 @@
 They are a function of the stored raw values alone, so the order and batching of arrivals cannot matter.
 """
 
-from sensors.review.jobs import reviewed
 from sensors.review.queue import settle
 
-__all__ = ["reviewed", "settle"]
+__all__ = ["settle"]

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from django.db import transaction
-from django.dispatch import Signal
 
 from sensors import bulk
 from sensors.kinds import TOTALLED_KINDS
@@ -12,13 +11,11 @@ from sensors.models import Fall, Kind, Quality, Review, Sensor
 from sensors.review import counters, patterns
 from sensors.review.falls import judge
 from sensors.review.window import TEMPERATURE_HOLDS_US, Window, load_window, with_margins
+from sensors.signals import reviewed
 from sensors.times import DAY_US
 
 SLICE_READINGS = 50_000
 SHARED_READINGS = 200_000
-
-# Sent in the transaction that saves a review, with `sensor`, `first_us` and `last_us`.
-reviewed = Signal()
 
 
 @dataclass

@@ -23,18 +23,22 @@ from sensors.models import Quality, Review
 from sensors.period import Period, period_of
 from sensors.setup import delete_sensor, save_sensor
 from sensors.store import EARLIEST_US
+from sensors.tables import CALIBRATION_COLUMNS, STATUS_COLUMNS, calibration_rows, status_rows
 from sensors.times import HOUR_US, now_us
 
 
 @farm_view(Can.SEE_ALL)
-def sensor_list(request: FarmRequest, farm: Farm) -> HttpResponse:
+def sensor_list(request: FarmRequest, farm: Farm) -> HttpResponseBase:
     text = search_text(request)
     named = Q(slug__icontains=text) | Q(name__icontains=text) | Q(plot__name__icontains=text)
     sensors = farm.sensor_set.filter(named | Q(plot__slug__icontains=text)).select_related("plot")
-    page = page_of(
-        request, with_latest(sensors).order_by("-active", "plot__slug", "kind", "depth_cm", "slug")
-    )
-    return render(request, "sensors/list.html", {"page": page, "statuses": statuses(page)})
+    sensors = sensors.order_by("-active", "plot__slug", "kind", "depth_cm", "slug")
+    if wants_download(request):
+        return table_download(request, "sensors", STATUS_COLUMNS, status_rows(sensors))
+    # The page is chosen first, so that only its sensors' readings are looked up.
+    page = page_of(request, sensors.values_list("pk", flat=True))
+    found = statuses(with_latest(sensors.filter(pk__in=list(page))))
+    return render(request, "sensors/list.html", {"page": page, "statuses": found})
 
 
 @farm_view(Can.SEE_ALL)
@@ -44,6 +48,10 @@ def sensor_page(request: FarmRequest, farm: Farm, sensor: str) -> HttpResponseBa
     [status] = statuses([row])
     period = period_of(request.GET, farm, 7, status.reading.time_us if status.reading else None)
     if wants_download(request):
+        if request.GET.get("table") == "calibrations":
+            return table_download(
+                request, f"{row.slug}-calibrations", CALIBRATION_COLUMNS, calibration_rows(row)
+            )
         return table_download(request, row.slug, *reading_rows(farm, period.first, period.last, chosen))
     readings = row.readings.filter(time_us__gte=period.first_us, time_us__lt=period.end_us)
     wrong = row.readings.filter(quality=Quality.WRONG_CLOCK)
@@ -66,7 +74,7 @@ def sensor_page(request: FarmRequest, farm: Farm, sensor: str) -> HttpResponseBa
 
 def _charts(found: Trace, period: Period) -> list[Chart]:
     sensor, unit = found.sensor, found.sensor.unit_symbol
-    series = [found.line(unit, "blue"), *fault_series([found])]
+    series = [*found.lines(unit, "blue"), *fault_series([found])]
     charts = [period.chart(_("Readings"), unit, series)] if found.times or found.faults else []
     if charts and sensor.kind in TOTALLED_KINDS:
         totals = sensor.totals.filter(day__range=(period.first, period.last)).order_by("day")

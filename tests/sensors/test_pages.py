@@ -1,3 +1,5 @@
+import csv
+import json
 import re
 from datetime import date
 from html import unescape
@@ -125,3 +127,16 @@ def test_the_list_makes_no_query_per_sensor(plot, signed_in, agronomist, django_
     client = signed_in(agronomist)
     with django_assert_max_num_queries(8):
         assert client.get(LIST).text.count("30.0 kPa") == 15
+
+
+def test_the_list_and_the_calibrations_can_be_downloaded(gauge, plot, signed_in, agronomist):
+    def table(url, **query):
+        body = b"".join(signed_in(agronomist).get(url, {"format": "csv", **query}).streaming_content)
+        return list(csv.DictReader(body.decode("utf-8-sig").splitlines()))
+
+    make_sensor(plot, "rain")
+    heard, unheard = table(LIST)
+    assert (heard["sensor"], float(heard["value"]), heard["quality"]) == ("gauge", 60, "ok")
+    assert (unheard["sensor"], unheard["time"], unheard["quality"]) == ("rain", "", "")
+    [calibration] = table(PAGE, table="calibrations")
+    assert json.loads(calibration["calibration"]) == LOOP_0_100

@@ -1,3 +1,5 @@
+from datetime import UTC, datetime
+
 from django.utils import timezone
 
 from fieldops.alerts.models import Alert
@@ -45,3 +47,17 @@ def test_queries_do_not_grow_with_sensors(plot, django_assert_max_num_queries):
         feed(make_sensor(plot, slug=f"t{number}"), [30])
     with django_assert_max_num_queries(8):
         watch_sensors(plot.farm)
+
+
+def test_a_sensor_whose_clock_was_never_right_raises_an_alert(plot):
+    sensor = make_sensor(plot)
+    feed(sensor, [30], start=datetime(1970, 1, 2, tzinfo=UTC))
+    assert open_alerts() == ["sensor_fault"]
+    assert "Wrong clock" in Alert.objects.get().message
+    feed(sensor, [30], start=timezone.now())
+    assert open_alerts() == []
+
+
+def test_a_sensor_can_be_missed_within_the_hour(plot):
+    feed(make_sensor(plot, silent_after_hours=0.25), [30], start=timezone.now() - HOUR / 2)
+    assert open_alerts() == ["sensor_silent"]

@@ -7,7 +7,7 @@ from sensors.setup import delete_sensor
 from tests.factories import make_plot
 from tests.scheduling.planning.helpers import audit, day
 from tests.scheduling.soil.helpers import alerts, around, plan_days, probe
-from tests.sensors.factories import feed
+from tests.sensors.factories import HOUR, feed, make_sensor
 
 
 def log_days(plot, minutes):
@@ -86,3 +86,19 @@ def test_soil_and_ledger_agree(plot, raws, minutes, rain_mm):
     log_days(plot, minutes)
     plan_days(plot.farm, 14, rain_mm=rain_mm)
     assert alerts("soil_ledger") == []
+
+
+@pytest.mark.parametrize(
+    ("a_days_kpa", "first_to_check"),
+    [
+        ([98, 99, *[0] * 46], "Check the emitters' flow"),
+        ([0] * 48, "Check the valve and the pump"),
+        ([0] * 6, "Check that the runs were made"),
+    ],
+)
+def test_a_gauge_that_reports_often_tells_whether_assumed_runs_were_made(plot, a_days_kpa, first_to_check):
+    probe(plot, around(58))
+    gauge = make_sensor(plot, "pressure")
+    feed(gauge, a_days_kpa * 3, start=timezone.now() - 71.9 * HOUR, step=24 * HOUR / len(a_days_kpa))
+    plan_days(plot.farm, 14)
+    assert f"had its water. {first_to_check}" in alerts("soil_ledger")[0]

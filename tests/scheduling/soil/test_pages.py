@@ -70,7 +70,7 @@ def test_everything_shares_one_time_axis(plot, signed_in, agronomist):
         ("Irrigation, assumed", near(3)),
         ("Rain", 1),
     ]
-    assert ledger.series[0].y == near([0] * 7)
+    assert ledger.series[0].y == [None, *[near(0)] * 7]
     assert pressure.series[0].y == [0, 98, 0]
 
 
@@ -140,3 +140,25 @@ def test_the_overview_makes_no_query_per_plot(farm, signed_in, manager):
         return len(captured)
 
     assert queries(range(1)) == queries(range(1, 6))
+
+
+def test_a_device_that_speeds_up_leaves_no_false_gaps(plot, signed_in, agronomist):
+    sensor = probe(plot, around(30, hours=12), hours_ago=15)
+    feed(sensor, around(30, hours=400), start=timezone.now() - 14 * HOUR, step=HOUR / 30)
+    [line] = charts(signed_in(agronomist).get(SOIL, {"days": 2}))["Soil tension"].series
+    assert None not in line.y
+
+
+def test_a_season_shows_half_a_days_silence_and_a_lone_reading(plot, signed_in, agronomist):
+    sensor = probe(plot, around(30, hours=900), hours_ago=1000)
+    feed(sensor, [44], start=timezone.now() - 950 * HOUR)
+    feed(sensor, around(30, hours=400), start=timezone.now() - 900 * HOUR)
+    feed(sensor, around(30, hours=400), start=timezone.now() - 489 * HOUR)
+    line, dots = charts(signed_in(agronomist).get(SOIL, {"days": 150}))["Soil tension"].series
+    assert (line.y.count(None), dots.y, dots.style) == (3, [44], "points")
+
+
+def test_readings_weeks_apart_are_not_joined(plot, signed_in, agronomist):
+    feed(make_sensor(plot), [20, 50], start=timezone.now() - 480 * HOUR, step=480 * HOUR)
+    [line] = charts(signed_in(agronomist).get(SOIL))["Soil tension"].series
+    assert (line.y, line.style) == ([20, None, 50], "line-points")

@@ -173,3 +173,17 @@ def test_queries_do_not_grow_with_plots(farm):
         return len(captured)
 
     assert queries(range(2)) == queries(range(2, 8))
+
+
+def test_utah_states_start_thresholds_for_drip_tomato(farm):
+    starts_kpa = {"sand": (17, 22), "sandy-loam": (22, 27), "loam": (25, 30), "clay": (35, 45)}
+    plots = [
+        make_plot(farm, f"{soil}-{kpa}", laterals=0, start_tension_kpa=kpa, stop_tension_kpa=10)
+        for soil, ends in starts_kpa.items()
+        for kpa in ends
+    ]
+    for plot in plots:
+        probe(plot, [26])
+    plan_days(farm)
+    # 26 kPa is 53%, 18% and 4% above 17, 22 and 25: 50%, 20% and 10% more than 133.3 minutes.
+    assert [proposed(plot) for plot in plots] == [200, 160, 160, None, 147, None, None, None]

@@ -1,0 +1,100 @@
+"""What the last days' readings and plans say of each plot, in a fixed number of queries."""
+
+from collections import defaultdict
+from datetime import timedelta
+from statistics import fmean
+from typing import NamedTuple
+
+from django.db.models import Avg, Count, Max, QuerySet
+
+from fieldops.farms.models import Farm, Plot
+from scheduling.models import Plan
+from scheduling.soil.state import Probe, SoilState, soil_states, tension_sensors
+from sensors.models import Kind, Position, Quality, Reading, Sensor
+from sensors.review.falls import RUNNING_ABOVE
+from sensors.times import DAY_US, now_us
+
+DAYS = 3
+# A gauge that reports less often can miss a whole run.
+PIPE_READINGS_PER_DAY = 40
+
+
+class Day(NamedTuple):
+    mean: float
+    highest: float
+    readings: float
+
+
+class Evidence(NamedTuple):
+    """A plot's soil now and on each of the last days, if known for all of them, and those days' plans.
+
+    `days_pipe_ran` is known only for a plot that stayed dry, and whose inlet was watched throughout.
+    """
+
+    plot: Plot
+    state: SoilState
+    roots: list[Day]
+    deep: list[Day]
+    plans: list[Plan]
+    days_pipe_ran: int | None = None
+
+    @property
+    def stayed_dry(self) -> bool:
+        return bool(self.roots) and all(day.mean > self.state.start_kpa for day in self.roots)
+
+
+def gather_evidence(farm: Farm) -> list[Evidence]:
+    """For each plot in season that has tension sensors."""
+    states = soil_states(farm.plot_set.all())
+    if not states:
+        return []
+    sensors, today = tension_sensors(farm.plot_set.all()), farm.today()
+    plots = farm.plot_set.filter(pk__in=sensors.values("plot"))
+    recent = Plan.objects.filter(plot__in=plots, date__range=(today - timedelta(DAYS), today))
+    plans = defaultdict(list)
+    for plan in recent.order_by("date"):
+        plans[plan.plot_id].append(plan)
+    days = _by_day(sensors)
+    found = [
+        Evidence(
+            plot, state, _together(state.roots, days), _together(state.deep, days),
+            [plan for plan in plans[plot.pk] if plan.date < today and plan.in_season],
+        )
+        for plot in plots
+        if (state := states.get(plot.pk)) and (not plans[plot.pk] or plans[plot.pk][-1].in_season)
+    ]  # fmt: skip
+    ran = _days_pipe_ran([each.plot.pk for each in found if each.stayed_dry])
+    return [each._replace(days_pipe_ran=ran.get(each.plot.pk)) for each in found]
+
+
+def _by_day(sensors: QuerySet[Sensor]) -> list[dict[int, Day]]:
+    """For each 24 hours up to now, by sensor id. A query a day follows the key, and so needs no sorting."""
+    good, now = Reading.objects.filter(sensor__in=sensors, quality=Quality.OK), now_us()
+    days = []
+    for back in range(DAYS, 0, -1):
+        day = good.filter(time_us__gt=now - back * DAY_US, time_us__lte=now - (back - 1) * DAY_US)
+        rows = day.values_list("sensor").annotate(Avg("value"), Max("value"), Count("value"))
+        days.append({sensor_id: Day(*figures) for sensor_id, *figures in rows})
+    return days
+
+
+def _together(probes: list[Probe], days: list[dict[int, Day]]) -> list[Day]:
+    working = [probe.sensor_id for probe in probes if probe.quality == Quality.OK]
+    by_day = [[day[pk] for pk in working if pk in day] for day in days]
+    if not all(by_day):
+        return []
+    return [each[0] if len(each) == 1 else Day(*map(fmean, zip(*each, strict=True))) for each in by_day]
+
+
+def _days_pipe_ran(plot_ids: list[int]) -> dict[int, int]:
+    if not plot_ids:
+        return {}
+    gauges = Sensor.objects.filter(
+        plot__in=plot_ids, kind__in=(Kind.PRESSURE, Kind.FLOW), position=Position.INLET, active=True
+    )
+    days = _by_day(gauges)
+    ran: dict[int, int] = {}
+    for pk, plot_id in gauges.values_list("pk", "plot"):
+        if all(pk in day and day[pk].readings >= PIPE_READINGS_PER_DAY for day in days):
+            ran[plot_id] = max(ran.get(plot_id, 0), sum(day[pk].highest > RUNNING_ABOVE for day in days))
+    return ran
