@@ -115,6 +115,7 @@ class Link:
 
     def _on_subscribe(self, _client: Any, _data: Any, packet_id: int, reasons: Any, _properties: Any) -> None:
         (self.refused if reasons[0].is_failure else self.granted).append(self._asked[packet_id])
+        self.receipts.answered()
 
     def _on_unsubscribe(self, *_: Any) -> None:
         self._confirming = False

@@ -5,14 +5,13 @@ under the same packet id. So that id and a checksum are committed with the readi
 broker is known to have read the acknowledgement.
 """
 
-import struct
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from itertools import islice, starmap
 
+from sensors.ingest.subscriber.rollback import RECEIPT, Trail
 from sensors.times import SECOND_US
 
-RECEIPT = struct.Struct("!HI")
 # Packet ids wrap at 65,535, and a receipt must be gone before its id comes round again.
 MAX_RECEIPTS = 32_768
 # As NATS stops it drops acknowledgements that it has read but not yet acted on.
@@ -48,6 +47,7 @@ class Receipts:
         self._earlier: dict[int, int] = dict(RECEIPT.iter_unpack(saved))
         self._recent: deque[tuple[int, int]] = deque(maxlen=RECENT_MESSAGES)
         self._rerun: Rerun | None = None
+        self._trail = Trail()
         self._first_of_connection = True
         self._acknowledged: set[int] = set()
         self._confirming: set[int] = set()
@@ -63,6 +63,7 @@ class Receipts:
         self._earlier = self._earlier | self._checksums if session_present else {}
         self._checksums, self._acknowledged, self._confirming = {}, set(), set()
         self._rerun, self._first_of_connection = None, session_present
+        self._trail.connected(session_present)
 
     def is_new(self, packet_id: int, checksum: int, flagged_duplicate: bool, arrived_us: int) -> bool:
         """Note a delivery, and say whether it has yet to be stored."""
@@ -77,7 +78,7 @@ class Receipts:
         self._recent.append((arrived_us, checksum))
         self._acknowledged.discard(packet_id)
         self._confirming.discard(packet_id)
-        return not (known and flagged_duplicate)
+        return not (self._trail.repeats(packet_id, checksum) or (known and flagged_duplicate))
 
     def _look_for_restart(self, packet_id: int, checksum: int) -> None:
         self._first_of_connection = False
@@ -106,6 +107,12 @@ class Receipts:
     def confirmed(self) -> None:
         self.not_needed(self._confirming)
         self._confirming = set()
+        self.answered()
+
+    def answered(self) -> None:
+        """A broker sends what it has queued before it answers a question."""
+        if not self._checksums:
+            self._trail.caught_up()
 
     def forget_earlier(self) -> None:
         """By now the broker has redelivered all that it was going to."""

@@ -68,6 +68,43 @@ def test_saved_receipts_serve_when_broker_and_ingester_both_restart():
     assert fresh(connected(before.packed()), 1, [D, A, B, B], duplicate=True) == [True, False, False, True]
 
 
+def after_a_finished_run(first_id, checksums):
+    """Receipts whose messages are all stored and acknowledged, as the broker is reached again."""
+    receipts = connected()
+    fresh(receipts, first_id, checksums)
+    receipts.not_needed(range(first_id, first_id + len(checksums)))
+    receipts.connected(True)
+    return receipts
+
+
+def test_what_a_broker_sends_again_from_its_last_save_is_skipped_up_to_the_first_difference():
+    receipts = after_a_finished_run(50, [A, A, B, A, C, A])
+    assert fresh(receipts, 51, [A, B, A, D, A]) == [False, False, False, True, True]
+
+
+def test_a_repeat_that_comes_once_the_saved_queue_is_empty_is_new():
+    receipts = after_a_finished_run(50, [A, A, A])
+    assert fresh(receipts, 50, [A]) == [False]
+    receipts.acknowledged([50])
+    receipts.start_confirming()
+    receipts.confirmed()
+    assert fresh(receipts, 51, [A]) == [True]
+
+    nothing_queued = after_a_finished_run(50, [A, A, A])
+    nothing_queued.answered()
+    assert fresh(nothing_queued, 51, [A]) == [True]
+
+
+def test_ids_that_start_again_or_come_round_are_no_rollback():
+    assert fresh(after_a_finished_run(1, [A, A]), 1, [A]) == [True]
+    for lost_on_the_way in (0, 3):
+        receipts = connected()
+        fresh(receipts, 1, [A] * 65_535)
+        fresh(receipts, 1, [A] * 9)
+        receipts.connected(True)
+        assert fresh(receipts, 10 + lost_on_the_way, [A]) == [True]
+
+
 def test_receipts_are_gone_before_their_ids_come_round_again():
     before = connected()
     fresh(before, 1, [A] * (MAX_RECEIPTS + 2))
