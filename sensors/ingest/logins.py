@@ -4,7 +4,6 @@ import secrets
 import string
 from collections.abc import Iterable
 
-import bcrypt
 from django.db import transaction
 from django.utils import timezone
 from django.utils.text import slugify
@@ -14,7 +13,7 @@ from fieldops.errors import InputError
 from fieldops.farms.access import require
 from fieldops.farms.models import Farm, User
 from fieldops.farms.roles import Can
-from sensors.ingest.brokers import mosquitto
+from sensors.ingest.brokers import mosquitto, nats
 from sensors.ingest.models import DeviceLogin
 from sensors.models import Sensor
 
@@ -22,8 +21,6 @@ from sensors.models import Sensor
 PASSWORD_CHARACTERS = string.ascii_letters + string.digits
 PASSWORD_LENGTH = 24
 USERNAME_STEM_LENGTH = 20
-# A random password of 142 bits needs no slow hash, and a thousand devices may reconnect at once.
-BCRYPT_ROUNDS = 4
 MAX_NAME_LENGTH = 100
 
 
@@ -36,7 +33,7 @@ def create_login(
     login = DeviceLogin(
         farm=farm,
         username=f"{slugify(name)[:USERNAME_STEM_LENGTH].strip('-') or 'device'}-{secrets.token_hex(4)}",
-        nats_hash=bcrypt.hashpw(password.encode(), bcrypt.gensalt(BCRYPT_ROUNDS, prefix=b"2a")).decode(),
+        nats_hash=nats.hashed(password),
         mosquitto_hash=mosquitto.hashed(password),
         created_by=user,
     )

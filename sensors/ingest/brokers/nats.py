@@ -1,11 +1,14 @@
 """The embedded broker: NATS with its MQTT listener. It reloads its logins on SIGHUP."""
 
+import hashlib
 import json
+from base64 import b64encode
 from collections.abc import Iterable
 from importlib.metadata import PackageNotFoundError, files
 from pathlib import Path
 from typing import Any
 
+import bcrypt
 from django.conf import settings
 
 from fieldops.errors import InputError
@@ -17,6 +20,23 @@ MAX_PACKET_BYTES = 1024 * 1024
 UNACKNOWLEDGED_MESSAGES = 2048
 REDELIVER_AFTER = "5s"
 EVERYTHING = ">"
+# What a power cut can lose. NATS would wait two minutes.
+SYNC_EVERY = "5s"
+# Passwords are long and random, so they need no slow hash, and a thousand devices may reconnect at once.
+BCRYPT_ROUNDS = 4
+BCRYPT_BYTES = 72
+
+
+def hashed(password: str, salt: bytes = b"") -> str:
+    salt = salt or bcrypt.gensalt(BCRYPT_ROUNDS, prefix=b"2a")
+    return bcrypt.hashpw(password.encode()[:BCRYPT_BYTES], salt).decode()
+
+
+def _steady_salt(password: str) -> bytes:
+    """A salt that changed at each writing would make the broker reload each time."""
+    letters = b64encode(hashlib.sha256(password.encode()).digest(), b"./")
+    # The last of bcrypt's 22 letters holds only two bits.
+    return b"$2a$%02d$%s." % (BCRYPT_ROUNDS, letters[:21])
 
 
 def logins_path() -> Path:
@@ -36,7 +56,7 @@ def configure(folder: Path, address: str, port: int) -> list[str]:
         # NATS always opens a port for its own protocol. No login may use it.
         "listen": "127.0.0.1:-1",
         "max_payload": MAX_PACKET_BYTES,
-        "jetstream": {"store_dir": str(folder)},
+        "jetstream": {"store_dir": str(folder), "sync_interval": SYNC_EVERY},
         "mqtt": {
             "listen": host_and_port(address, port),
             "ack_wait": REDELIVER_AFTER,
@@ -63,7 +83,7 @@ def program() -> Path:
 
 
 def write_logins(path: Path, site: Connection, grants: Iterable[Grant]) -> None:
-    users = [_user(site.username, site.password)]
+    users = [_user(site.username, hashed(site.password, _steady_salt(site.password)))]
     for grant in grants:
         readable = [f"{subject(grant.reads_under)}.{EVERYTHING}"] if grant.reads_under else []
         permissions = {"publish": _only(map(subject, grant.publishes)), "subscribe": _only(readable)}
@@ -76,13 +96,18 @@ def subject(topic: str) -> str:
     return ".".join(level.replace(".", "//") or "/" for level in topic.split("/"))
 
 
+def carries(topic: str) -> bool:
+    """NATS drops a message whose topic has white space in it."""
+    return topic.split() == [topic]
+
+
 def _user(name: str, password: str, **limits: Any) -> dict[str, Any]:
     return {"user": name, "password": password, "allowed_connection_types": ["MQTT"], **limits}
 
 
 def _only(subjects: Iterable[str]) -> dict[str, list[str]]:
-    # NATS cannot carry white space in a subject, and takes an empty list to allow everything.
-    allowed = [name for name in subjects if name.split() == [name]]
+    # NATS takes an empty list to allow everything.
+    allowed = list(filter(carries, subjects))
     return {"allow": allowed} if allowed else {"deny": [EVERYTHING]}
 
 

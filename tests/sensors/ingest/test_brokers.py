@@ -91,6 +91,7 @@ def test_the_embedded_brokers_files_are_private_and_rewritten_only_on_a_change(f
     nats.prepare()
     assert nats.logins_path().stat().st_ino == first.st_ino
     assert stat.S_IMODE(first.st_mode) == 0o600
+    assert site_connection().password not in nats.logins_path().read_text()
     create_login(farm, "Gauge", [add(topic='café"1"\\$HOME')], None)
     assert subprocess.run([*nats.prepare(), "-t"], capture_output=True).returncode == 0
     assert "café" in nats.logins_path().read_text()
