@@ -12,10 +12,11 @@ from django.utils.translation import gettext as _
 from fieldops.agronomy.units import find_unit
 from fieldops.errors import InputError
 from fieldops.farms.models import User
+from sensors.ingest.brokers import nats
 from sensors.ingest.brokers.connection import EVERY_ADDRESS, Connection, parse_url, site_connection
 from sensors.ingest.picking import NEGATION, as_sent
 from sensors.kinds import TOTALLED_KINDS
-from sensors.models import Calibration, Sensor
+from sensors.models import Calibration, Quality, Sensor
 from sensors.setup import save_calibration, save_sensor
 
 # Believable as kPa, per cent, degrees or milliamps.
@@ -65,12 +66,24 @@ def closed_to_devices() -> bool:
     return ipaddress.ip_address(settings.MQTT_BIND_ADDRESS).is_loopback
 
 
-def publish_command(sensor: Sensor, address: Connection, username: str, password: str) -> str:
-    """A shell command that publishes a test value for `sensor`."""
-    value: float | None = -TEST_VALUE if current_calibration(sensor).signal_curve == NEGATION else TEST_VALUE
+def dropped_by_broker(topic: str) -> bool:
+    """Whether the site's broker is the embedded one, and cannot carry this topic."""
+    return not settings.MQTT_URL and not nats.carries(topic)
+
+
+def _test_value(sensor: Sensor) -> float | None:
     if sensor.kind in TOTALLED_KINDS:
         # A made-up amount would be credited as water.
-        value = None
+        return None
+    # On a sensor that is in use, a made-up value would look like a change in the field.
+    if latest := sensor.readings.filter(quality=Quality.OK).order_by("time_us").last():
+        return latest.raw
+    return -TEST_VALUE if current_calibration(sensor).signal_curve == NEGATION else TEST_VALUE
+
+
+def publish_command(sensor: Sensor, address: Connection, username: str, password: str) -> str:
+    """A shell command that publishes a test value for `sensor`."""
+    value = _test_value(sensor)
     payload = json.dumps({sensor.field: value} if sensor.field else value, ensure_ascii=False)
     words = ["mosquitto_pub", "-h", address.host, "-p", str(address.port), "-u", username, "-P", password]
     tls = ["--tls-use-os-certs"] if address.tls else []

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from django.db import DataError, Error, IntegrityError, transaction
+from django.utils.translation import gettext_lazy as _
 
 from sensors.ingest.envelopes import decode, is_status
 from sensors.ingest.envelopes.values import Decoded, Unusable
@@ -20,8 +21,8 @@ from sensors.topics import PLAN_LEVEL
 
 logger = logging.getLogger(__name__)
 
-NO_SENSOR = "No sensor listens on this topic."
-OUR_FAULT = "FieldOps failed on it. The site's log has the details."
+NO_SENSOR = _("No sensor listens on this topic.")
+OUR_FAULT = _("FieldOps failed on it. The site's log has the details.")
 
 
 @dataclass
@@ -40,7 +41,7 @@ def deliver(messages: Sequence[Message], routes: Routes) -> Outcome:
     if not _attempt(messages, routes, outcome):
         for message in messages:
             if not _attempt([message], routes, outcome):
-                outcome.unused.append((message, routes.farm_id, OUR_FAULT))
+                outcome.unused.append((message, routes.farm_id, str(OUR_FAULT)))
     return outcome
 
 
@@ -75,7 +76,7 @@ class _Batch:
             if sensors := listening[message.topic]:
                 self._read(message, sensors)
             elif not _is_routine(message.topic):
-                self._set_aside(message, self.routes.farm_id, NO_SENSOR)
+                self._set_aside(message, self.routes.farm_id, str(NO_SENSOR))
             if len(self.samples) >= BATCH:
                 self.outcome.stored += store_readings(self.samples)
                 self.samples = []

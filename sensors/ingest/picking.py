@@ -4,6 +4,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from fieldops.agronomy.units import convert, find_unit
 from sensors.ingest.envelopes.values import Decoded, Unusable, Value
@@ -30,7 +31,8 @@ def values_for(sensor: Sensor, decoded: Decoded) -> list[Value]:
     """Raises Unusable where they cannot be told from another device's, or are in another unit."""
     values = [value for value in decoded.values if answers_to(sensor, value)]
     if len(values) > 1 and len(devices := {value.device for value in values}) > 1 and not sensor.device:
-        raise Unusable(f"It is from several devices: {listed(devices)}. Choose one for {sensor}.")
+        reason = _("It is from several devices: %(devices)s. Choose one for %(sensor)s.")
+        raise Unusable(reason % {"devices": listed(devices), "sensor": sensor})
     if values and decoded.shared_topic and not sensor.device:
         _keep_to(sensor, values[0].device)
     for value in values:
@@ -43,12 +45,13 @@ def why_none(sensors: list[Sensor], decoded: Decoded) -> str:
     devices = {value.device for value in decoded.values} - {""}
     known = {device.lower() for device in devices}
     if devices and all(sensor.device and sensor.device.lower() not in known for sensor in sensors):
-        return f"No sensor is set up for the device {listed(devices)}."
+        return _("No sensor is set up for the device %s.") % listed(devices)
     fields = listed({value.field for value in decoded.values})
     wanted = {sensor.field for sensor in sensors} - {""}
-    if wanted:
-        return f"It has no field {listed(wanted)}. It has: {fields}."
-    return f"No field is chosen for {sensors[0]}. It has: {fields}."
+    lack = (
+        _("It has no field %s.") % listed(wanted) if wanted else _("No field is chosen for %s.") % sensors[0]
+    )
+    return lack + " " + _("It has: %s.") % fields
 
 
 def listed(names: set[str]) -> str:
@@ -59,7 +62,7 @@ def listed(names: set[str]) -> str:
 def _keep_to(sensor: Sensor, device: str) -> None:
     """Without this, a neighbour's probe of the same model would feed the same sensor."""
     if len(device) > MAX_DEVICE_LENGTH:
-        raise Unusable(f"The device's name is longer than {MAX_DEVICE_LENGTH} characters.")
+        raise Unusable(_("The device's name is longer than %d characters.") % MAX_DEVICE_LENGTH)
     sensor.device = device
     Sensor.objects.filter(pk=sensor.pk, device="").update(device=sensor.device, changed_at=timezone.now())
 
@@ -69,7 +72,8 @@ def _check_unit(sensor: Sensor, unit: str) -> None:
     if unit == calibration.unit or not as_sent(calibration) or not find_unit(unit, quantity):
         return
     if convert(1.0, unit, quantity) != convert(1.0, calibration.unit, quantity):
-        raise Unusable(f"Its value is in {unit}, but the unit of {sensor} is {calibration.unit}.")
+        reason = _("Its value is in %(sent)s, but the unit of %(sensor)s is %(unit)s.")
+        raise Unusable(reason % {"sent": unit, "sensor": sensor, "unit": calibration.unit})
 
 
 def stated_us(time: datetime, sensor: Sensor, decoded: Decoded, arrived_us: int) -> int | None:

@@ -2,6 +2,8 @@
 
 import re
 
+from django.utils.translation import gettext as _
+
 from sensors.ingest.envelopes import (
     chirpstack,
     ecowitt,
@@ -49,7 +51,7 @@ def decode(topic: str, payload: bytes) -> Decoded:
     else:
         decoded = Decoded("JSON", flatten(body))
     if len(decoded.values) > MAX_VALUES:
-        raise Unusable(f"It holds more than {MAX_VALUES:,} values. Send fewer at a time.")
+        raise Unusable(_("It holds more than %s values. Send fewer at a time.") % f"{MAX_VALUES:,}")
     return decoded
 
 

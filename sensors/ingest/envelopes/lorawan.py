@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from sensors.converter import LOOP_MIN_MA
 from sensors.ingest.envelopes.fields import flatten
 from sensors.ingest.envelopes.values import Decoded, Unusable, Value
@@ -26,7 +28,7 @@ def uplink(
 ) -> Decoded:
     """`frame` holds the session's address, the frame counter and the raw bytes."""
     if not fields:
-        raise Unusable(f"It has no decoded values. Give the device its payload decoder in {server}.")
+        raise Unusable(_("It has no decoded values. Give the device its payload decoder in %s.") % server)
     if time and not time.tzinfo:
         time = time.replace(tzinfo=UTC)
     # The network's clock is surer than any that the decoder reports, except in rows of buffered history.

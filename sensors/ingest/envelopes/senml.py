@@ -3,6 +3,8 @@
 from datetime import timedelta
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from sensors.ingest.envelopes.values import (
     Decoded,
     Unusable,
@@ -38,10 +40,10 @@ def read(topic: str, body: Any) -> Decoded | None:
 
 def _check_understood(record: dict[str, Any], base: dict[str, Any]) -> None:
     if _number(base, "bver") > VERSION:
-        raise Unusable(f"It is of a SenML version later than {VERSION}.")
+        raise Unusable(_("It is of a SenML version later than %d.") % VERSION)
     for key in record:
         if key.endswith("_"):
-            raise Unusable(f"It needs the SenML extension {shown(key)}.")
+            raise Unusable(_("It needs the SenML extension %s.") % shown(key))
 
 
 def _value(record: dict[str, Any], base: dict[str, Any]) -> Value:
@@ -61,7 +63,7 @@ def _value(record: dict[str, Any], base: dict[str, Any]) -> Value:
 def _number(record: dict[str, Any], key: str) -> float:
     number = number_and_unit(record.get(key, 0.0))[0]
     if number is None:
-        raise Unusable(f"Its SenML field {key} is not a number.")
+        raise Unusable(_("Its SenML field %s is not a number.") % key)
     return number
 
 

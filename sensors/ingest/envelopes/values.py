@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from sensors.times import EPOCH
 
 MAX_VALUES = 5000
@@ -73,7 +75,7 @@ def instant(sent: Any) -> datetime | None:
             pass
     count, unit = number_and_unit(sent)
     if count is None or unit:
-        raise Unusable(f"Its time, {shown(sent)}, is neither ISO 8601 nor Unix seconds or milliseconds.")
+        raise Unusable(_("Its time, %s, is neither ISO 8601 nor Unix seconds or milliseconds.") % shown(sent))
     try:
         return EPOCH + timedelta(seconds=count / 1000 if count >= SMALLEST_MILLISECONDS else count)
     except OverflowError:

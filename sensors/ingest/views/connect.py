@@ -11,7 +11,7 @@ from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm
 from fieldops.farms.roles import Can
 from fieldops.web.forms import errors_on
-from sensors.ingest.connecting import connect_sensor, pick_field, publish_command
+from sensors.ingest.connecting import connect_sensor, dropped_by_broker, pick_field, publish_command
 from sensors.ingest.envelopes import decode
 from sensors.ingest.envelopes.values import Unusable
 from sensors.ingest.forms import ConnectForm
@@ -22,6 +22,7 @@ from sensors.ingest.presets import presets_for
 from sensors.ingest.unused import unused_on
 from sensors.ingest.views.devices import broker_context
 from sensors.ingest.views.unused import replay_and_report
+from sensors.kinds import TOTALLED_KINDS
 from sensors.latest import statuses, with_latest
 from sensors.models import Sensor
 
@@ -54,6 +55,7 @@ def connect_page(request: FarmRequest, farm: Farm, sensor: str) -> HttpResponse:
     context.update(
         form=form, presets=presets.values(), preset=preset, login=login, password=password,
         command=publish_command(row, context["address"], username, password or "PASSWORD"),
+        dropped=dropped_by_broker(row.listens_on), counts_water=row.kind in TOTALLED_KINDS,
     )  # fmt: skip
     return render(request, "ingest/connect.html", context)
 

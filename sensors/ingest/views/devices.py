@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib import messages
 from django.db.models import F
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
@@ -10,13 +11,16 @@ from django.views.decorators.cache import never_cache
 from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm
 from fieldops.farms.roles import Can
+from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.forms import errors_on, posted
 from fieldops.web.paging import page_of, search_text
 from sensors.ingest.connecting import closed_to_devices, device_address
 from sensors.ingest.forms import LoginForm
 from sensors.ingest.logins import change_login, create_login, revoke_login
-from sensors.ingest.models import Session
+from sensors.ingest.models import DeviceLogin, Session
 from sensors.ingest.unused import unused_on
+
+LOGIN_COLUMNS = ["device", "username", "sensors", "reads_plans", "created", "revoked"]
 
 
 def broker_context(request: FarmRequest) -> dict[str, Any]:
@@ -28,8 +32,10 @@ def broker_context(request: FarmRequest) -> dict[str, Any]:
 
 
 @farm_view(Can.SEE_ALL)
-def device_list(request: FarmRequest, farm: Farm) -> HttpResponse:
+def device_list(request: FarmRequest, farm: Farm) -> HttpResponseBase:
     logins = farm.device_logins.filter(name__icontains=search_text(request)).prefetch_related("sensors")
+    if wants_download(request):
+        return table_download(request, f"{farm.slug}-logins", LOGIN_COLUMNS, map(_cells, logins))
     context = {
         **broker_context(request),
         "page": page_of(request, logins.order_by(F("revoked_at").desc(nulls_first=True), "name", "pk")),
@@ -37,6 +43,11 @@ def device_list(request: FarmRequest, farm: Farm) -> HttpResponse:
         "unused_count": unused_on(farm).count(),
     }
     return render(request, "ingest/devices.html", context)
+
+
+def _cells(login: DeviceLogin) -> list[Any]:
+    sensors = " ".join(sensor.slug for sensor in login.sensors.all())
+    return [login.name, login.username, sensors, login.reads_plans, login.created_at, login.revoked_at]
 
 
 @never_cache

@@ -1,3 +1,4 @@
+import csv
 import shlex
 
 import pytest
@@ -85,6 +86,36 @@ def test_the_test_command_is_safe_to_paste_and_counts_no_water(add, signed_in, m
         "mosquitto_pub", "-h", "127.0.0.1", "-p", "1883", "-u", page["login"].username,
         "-P", page["password"], "-q", "1", "-t", "shed/it's $(here)", "-m", '{"a\'b": null}',
     ]  # fmt: skip
+
+
+def test_the_test_command_repeats_the_latest_good_value_of_a_sensor_in_use(add, signed_in, manager):
+    add(kind="tensiometer")
+    client = signed_in(manager)
+    assert client.get(url("connect", "gauge")).context["command"].endswith("-m 12.5")
+    receive(*(message("fieldops/home/gauge", value, at) for at, value in enumerate(["60", "61.5", "-9999"])))
+    assert client.get(url("connect", "gauge")).context["command"].endswith("-m 61.5")
+
+
+def test_a_topic_that_the_embedded_broker_drops_is_pointed_out(add, signed_in, manager, settings):
+    add(topic="zigbee2mqtt/north bed")
+    assert "drops topics" in signed_in(manager).get(url("connect", "gauge")).text
+    settings.MQTT_URL = "mqtt://localhost"
+    assert "drops topics" not in signed_in(manager).get(url("connect", "gauge")).text
+
+
+def test_logins_and_unused_messages_download(farm, add, signed_in, manager):
+    login, _password = create_login(farm, "Pump", [add()], None)
+    receive(message("fieldops/home/gauge", b"=1+1\x07"), message("nobody/else", "1"))
+    client = signed_in(manager)
+
+    def rows(page):
+        assert client.get(url(page) + "?format=xlsx").status_code == 200
+        return list(csv.reader(client.get(url(page) + "?format=csv").getvalue().decode().splitlines()))[1:]
+
+    assert [row[:3] for row in rows("devices")] == [["Pump", login.username, "gauge"]]
+    [(arrived, topic, _reason, payload)] = rows("unused")
+    assert (arrived, topic, payload[:5]) == ("2026-06-15T06:55:00+00:00", "fieldops/home/gauge", "'=1+1")
+    assert url("connect", "gauge") in client.get(url("unused")).text
 
 
 @pytest.mark.parametrize(
