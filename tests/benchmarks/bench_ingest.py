@@ -7,7 +7,6 @@ from itertools import count, islice
 
 import psutil
 from django.conf import settings
-from django.db import connection
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
@@ -15,8 +14,8 @@ from sensors.ingest.brokers.publishing import publish
 from sensors.ingest.models import Session
 from sensors.ingest.subscriber.ingester import Ingester
 from sensors.models import Calibration, Reading, Sensor
-from sensors.times import SECOND_US
-from tests.benchmarks.harness import seconds
+from sensors.times import SECOND_US, now_us
+from tests.benchmarks.harness import p95_ms, seconds
 from tests.factories import make_farm
 from tests.services.brokers import Mosquitto
 from tests.services.servers import part, shared_site_env, wait_until
@@ -39,13 +38,15 @@ def run(bench):
             "Ingest beside paho only counting", 100 * product / counting, "%", must=40, aim=70, at_least=True,
             note=f"counting: {counting:,.0f} messages/s",
         )  # fmt: skip
-        if connection.vendor == "sqlite":
-            creating = drain_with_paho(broker, messages, total, creator(sensors))
-            bench.report(
-                "Ingest beside one create() a message", product / creating, "times", must=4, at_least=True,
-                note=f"create(): {creating:,.0f} messages/s",
-            )  # fmt: skip
-            watch_memory(bench, broker, messages, total)
+        creating = drain_with_paho(broker, messages, total, creator(sensors))
+        bench.report(
+            "Ingest beside one create() a message", product / creating, "times", must=4, at_least=True,
+            note=f"create(): {creating:,.0f} messages/s",
+        )  # fmt: skip
+        with part("ingest", shared_site_env(MQTT_URL=broker.url)) as ingester:
+            wait_until(lambda: "Subscribed to" in ingester.log(), "the subscription")
+            time_lone_readings(bench, sensors)
+            watch_memory(bench, psutil.Process(ingester.process.pid), messages, total)
 
 
 def make_sensors():
@@ -124,19 +125,27 @@ def drain_with_paho(broker, messages, total, handle):
     return rate
 
 
-def watch_memory(bench, broker, messages, step):
+def time_lone_readings(bench, sensors):
+    topic, sensor = next(iter(sensors.items()))
+
+    def send_and_find():
+        stored = sensor.readings.filter(time_us__gte=now_us())
+        publish([(topic, "20")])
+        wait_until(stored.exists, "the reading", every=0.002)
+
+    bench.report("A lone reading, from publishing to stored, p95", p95_ms(send_and_find), "ms", must=1000)
+
+
+def watch_memory(bench, process, messages, step):
     sizes_mb = []
-    with part("ingest", shared_site_env(MQTT_URL=broker.url)) as ingester:
-        wait_until(lambda: "Subscribed to" in ingester.log(), "the subscription")
-        process = psutil.Process(ingester.process.pid)
-        for _round in range(10):
-            expected = Reading.objects.count() + step
-            process.suspend()
-            try:
-                publish(islice(messages, step))
-            finally:
-                process.resume()
-            sizes_mb.append(peak_until(process, expected))
+    for _round in range(10):
+        expected = Reading.objects.count() + step
+        process.suspend()
+        try:
+            publish(islice(messages, step))
+        finally:
+            process.resume()
+        sizes_mb.append(peak_until(process, expected))
     bench.report("Ingester's memory", max(sizes_mb), "MB", must=200, note=f"{10 * step:,} messages")
     bench.report("Ingester's memory, last tenth beside first", sizes_mb[-1] / sizes_mb[0], "times", must=1.1)
 
