@@ -59,7 +59,8 @@ class Devices:
             tension_kpa = round(self.tension_kpa(sensor, plot, day, minutes_in) + 0.25 * noise, 1)
             return -tension_kpa if sensor.kind == Kind.MATRIC_POTENTIAL else tension_kpa
         if sensor.kind == Kind.PRESSURE:
-            pressure_kpa = self.story.inlet_kpa(plot, day) + 0.8 * noise if running else 0
+            filter_kpa = self.story.filter_drop_kpa(day) if sensor.position == "before_filter" else 0
+            pressure_kpa = self.story.inlet_kpa(plot, day) + filter_kpa + 0.8 * noise if running else 0
             return round(4 + 16 * pressure_kpa / GAUGE_SPAN_KPA, 3)
         if sensor.kind == Kind.FLOW:
             return round(self.plot_lph(plot, day) * (1 + 0.005 * noise)) if running else 0
@@ -73,7 +74,12 @@ class Devices:
     def plot_lph(self, plot: Plot, day: date) -> float:
         open_share = sum(self.story.open_share(plot, day, along / 4) for along in range(5)) / 5
         clean_lph = plot.emitter.flow_lph(0.96 * self.story.inlet_kpa(plot, day))
-        return plot.plants * plot.emitters_per_plant * clean_lph * open_share
+        return (
+            plot.plants
+            * plot.emitters_per_plant
+            * clean_lph
+            * (open_share + self.story.leak_share(plot, day))
+        )
 
     def tension_kpa(self, sensor: Sensor, plot: Plot, day: date, minutes_in: float) -> float:
         """Falls in the hours after the morning's run and climbs until the next, less so at depth."""

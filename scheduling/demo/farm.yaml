@@ -89,5 +89,8 @@ sensors:
   - &gauge {slug: tomato-south-inlet, name: Tomato south inlet, plot: tomato-south, kind: pressure, unit: kPa, calibration: {type: linear, slope: 15.625, offset: -62.5}}
   - {<<: *gauge, slug: pepper-inlet, name: Pepper inlet, plot: pepper}
   - {<<: *gauge, slug: melon-inlet, name: Melon inlet, plot: melon}
+  - {<<: *gauge, slug: grapes-inlet, name: Grapes inlet, plot: grapes}
+  - {<<: *gauge, slug: grapes-filter, name: "Grapes, before the filter", plot: grapes, position: before_filter}
+  - {slug: grapes-flow, name: Grapes flow, plot: grapes, kind: flow, unit: L/h}
   - {slug: tomato-south-flow, name: Tomato south flow, plot: tomato-south, kind: flow, unit: L/h}
   - {slug: banana-meter, name: Banana meter, plot: banana, kind: water_meter, unit: L}

@@ -16,6 +16,7 @@ from scheduling.demo.devices import Devices
 from scheduling.demo.story import HISTORY_DAYS, SLUG, Story
 from scheduling.models import Plan
 from scheduling.planner import plan_farm
+from sensors.flow_watch.checks import check_farm
 from sensors.review import settle
 from sensors.store import store_readings
 from sensors.times import from_us
@@ -71,3 +72,4 @@ def _record_readings(farm: Farm, story: Story) -> None:
         since = from_us(latest.time_us) if latest else farm.start_of(story.first_day)
         store_readings(devices.history(sensor, since, timezone.now()))
     settle(farm.sensor_set.all())
+    check_farm(farm)

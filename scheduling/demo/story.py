@@ -9,6 +9,7 @@ from fieldops.farms.models import Farm, Planting, Plot
 SLUG = "demo"
 HISTORY_DAYS = 100
 CLOGGING, LOW_PRESSURE, DRYING, FLUSHED = "tomato-south", "pepper", "melon", "onion"
+LEAKING = "grapes"
 INLET_KPA = 104
 
 
@@ -38,6 +39,12 @@ class Story:
 
     def inlet_kpa(self, plot: Plot, day: date) -> float:
         return INLET_KPA * (0.58 if plot.slug == LOW_PRESSURE and self.number_of(day) >= 90 else 1)
+
+    def filter_drop_kpa(self, day: date) -> float:
+        return 10 + 35 * _ramp(self.number_of(day), 85, 98)
+
+    def leak_share(self, plot: Plot, day: date) -> float:
+        return 0.15 if plot.slug == LEAKING and self.number_of(day) >= 94 else 0
 
     def open_share(self, plot: Plot, day: date, along: float) -> float:
         """The share of its clean flow that an emitter gives, `along` its lateral from 0 to 1."""

@@ -116,3 +116,12 @@ def test_the_plot_list_takes_the_same_queries_for_many_plots(
     with django_assert_max_num_queries(8):
         assert "p59" in client.get("/farms/home/plots/?page=2").text
     assert "p59" not in client.get("/farms/home/plots/?q=p0%00").text
+
+
+def test_the_catalogue_and_the_members_download(farm, manager, signed_in):
+    def rows(address):
+        return signed_in(manager).get(f"/farms/home/{address}").getvalue().decode("utf-8-sig").splitlines()
+
+    assert any(row.startswith("cotton,Cotton,0.35") for row in rows("setup/catalogue/?format=csv"))
+    assert rows("setup/catalogue/?format=csv&table=soils")[1].startswith("sand,Sand,0.12")
+    assert rows("members/?format=csv")[1] == "home-manager,home-manager@example.com,manager"

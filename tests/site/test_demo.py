@@ -8,20 +8,22 @@ from scheduling.models import Irrigation, Plan
 from tests.factories import PASSWORD
 
 
-def test_the_demo_shows_its_three_faults_and_catches_up(demo, monkeypatch):
+def test_the_demo_shows_its_faults_and_catches_up(demo, monkeypatch):
     today = demo.today()
     latest = Audit.objects.filter(day=Audit.objects.latest("day").day)
     faults = dict(latest.exclude(verdict="ok").values_list("plot__slug", "verdict"))
     assert faults == {"tomato-south": "clogging", "pepper": "pressure"}
     assert [alert.plot.slug for alert in demo.alerts.open().filter(kind="soil_dry")] == ["melon"]
+    watched = demo.alerts.open().filter(plot__slug="grapes")
+    assert {alert.key.partition(":")[2] for alert in watched} == {"flow_rising", "dirty_filter"}
     assert demo.simulated
-    assert Plan.objects.filter(date=today).count() == demo.plot_set.count() == 12
+    assert Plan.objects.filter(date=today).count() == demo.plot_set.count() == 13
     assert not Plan.objects.filter(advised_minutes=None).exists()
 
     later = timezone.now() + timedelta(days=2)
     monkeypatch.setattr("django.utils.timezone.now", lambda: later)
     monkeypatch.setattr("fieldops.farms.models.farm.now", lambda: later)
     assert seed_demo(PASSWORD) == demo
-    assert Plan.objects.filter(date__gt=today).count() == 2 * 12
+    assert Plan.objects.filter(date__gt=today).count() == 2 * 13
     melon_days = list(Irrigation.objects.filter(plot__slug="melon").values_list("date", flat=True))
     assert len(melon_days) == len(set(melon_days)) and max(melon_days) > today

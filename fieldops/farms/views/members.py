@@ -1,6 +1,7 @@
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
@@ -13,13 +14,18 @@ from fieldops.farms.forms.members import NewMemberForm
 from fieldops.farms.members import add_member, change_role, may_reset_password
 from fieldops.farms.models import Farm, User
 from fieldops.farms.roles import Can, Role
+from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.forms import errors_on, posted
 from fieldops.web.paging import page_of
 
 
 @never_cache
 @farm_view(Can.MANAGE)
-def member_list(request: FarmRequest, farm: Farm) -> HttpResponse:
+def member_list(request: FarmRequest, farm: Farm) -> HttpResponseBase:
+    members = farm.members.order_by("user__username")
+    if wants_download(request):
+        rows = members.values_list("user__username", "user__email", "role")
+        return table_download(request, f"{farm.slug}-members", ["user", "email", "role"], rows)
     form = NewMemberForm(posted(request))
     if form.is_valid():
         with errors_on(form):
@@ -28,7 +34,7 @@ def member_list(request: FarmRequest, farm: Farm) -> HttpResponse:
                 return _show_password_link(request, member.user)
             messages.success(request, _("Added %s.") % member)
             return redirect(request.path)
-    page = page_of(request, farm.members.select_related("user").order_by("user__username"))
+    page = page_of(request, members.select_related("user"))
     return render(request, "farms/members.html", {"form": form, "page": page, "roles": Role.choices})
 
 
