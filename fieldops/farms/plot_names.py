@@ -11,7 +11,7 @@ from fieldops.tables.header import Column
 from fieldops.tables.mapping import Field
 from fieldops.tables.records import Records
 
-PLOT_FIELD = Field(_("Plot"), names="plot_name plot_id field block parcela lote sector")
+PLOT_FIELD = Field(_("Plot"), names="plot_name plot_id field block zone valve parcela lote sector zona")
 # Finding the nearest of 10,000 names takes a tenth of a second.
 MAX_SUGGESTIONS = 10
 

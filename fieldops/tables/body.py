@@ -10,7 +10,8 @@ from fieldops.tables.header import is_rule
 
 SUMMARY = re.compile(
     r"\W*(?:(?:grand|sub|monthly|weekly|daily|annual)[- ]?)?"
-    r"(?:totals?|totales|sums?|suma|means?|averages?|avg|promedio|media|max(?:imum)?|min(?:imum)?)"
+    r"(?:(?:\w+ ){0,3}total(?:e?s)?(?: \w+){0,3}|sums?|suma|means?|averages?|avg|promedio|media|median|count"
+    r"|max(?:imum)?|min(?:imum)?|[cde]u|cv|low(?:est)? quarter(?: mean| average)?|st(?:andar)?d\.? ?dev\w*)"
     r"(?: general)?\W*",
     re.I,
 )

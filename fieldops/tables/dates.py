@@ -6,8 +6,9 @@ from collections.abc import Collection
 from datetime import date, timedelta
 from functools import lru_cache
 
-from fieldops.tables.cells import DATE, name_key
-from fieldops.tables.source import DATE_ORDERS, fixed_offset
+from fieldops.tables.cells import CLOCK, DATE, name_key
+from fieldops.tables.source import DATE_ORDERS
+from fieldops.tables.zones import fixed_offset
 
 SECONDS_PER_DAY = 86_400
 UNIX_EPOCH = date(1970, 1, 1)
@@ -34,14 +35,21 @@ CLOCK_AND_ZONE = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?(?:m\.?)?)? ?(?P<zone>(?:z|utc|gmt|[-+]).*)?",
     re.I,
 )
+# "06:00 15/07/2024", and C's "Mon Jul 15 06:00:00 2024".
+CLOCK_FIRST = re.compile(rf"({CLOCK.pattern}),? (.+)", re.I)
+YEAR_LAST = re.compile(rf"[A-Z]\w\w ([A-Z]\w\w) +(\d\d?) ({CLOCK.pattern}(?: \S+)?) (\d{{4}})")
 
 
 def split_moment(cell: str) -> tuple[str, str]:
     """The date in `cell`, and the time of day that follows it. Raises ValueError if it holds no date."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell)
+    if cell[:1].isalpha() and (found := YEAR_LAST.fullmatch(cell)):
+        return f"{found[2]} {found[1]} {found[4]}", found[3]
     if found := DATE.match(cell):
         return found[0], cell[found.end() :].lstrip("Tt ,_.")
+    if (found := CLOCK_FIRST.fullmatch(cell)) and DATE.fullmatch(found[2]):
+        return found[2], found[1]
     if not COUNT.fullmatch(cell) or (len(cell) in (8, 12) and COMPACT.fullmatch(cell) and cell.isdigit()):
         if compact := COMPACT.fullmatch(cell):
             return f"{compact[1][:4]}-{compact[1][4:6]}-{compact[1][6:]}", compact[2] or ""
@@ -71,7 +79,8 @@ def parse_clock(text: str) -> tuple[int, float]:
             raise ValueError(text)
         hour = hour % 12 + (12 if found["half"].lower() == "p" else 0)
     seconds = hour * 3600 + int(found["minute"] or 0) * 60 + int(found["second"] or 0)
-    zone = fixed_offset(found["zone"]) if found["zone"] else None
+    # JavaScript spells out the zone after its offset.
+    zone = fixed_offset(found["zone"].partition("(")[0]) if found["zone"] else None
     if seconds > SECONDS_PER_DAY or (found["zone"] and zone is None):
         raise ValueError(text)
     return seconds, zone.utcoffset(None).total_seconds() if zone else float("nan")

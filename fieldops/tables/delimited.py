@@ -98,7 +98,8 @@ def find_separator(head: list[str]) -> str:
     fits = {separator: _fit(head, separator) for separator in SEPARATORS}
     best = max(fits, key=fits.__getitem__)
     # A comma may be a decimal mark, and any separator may stand in a title, above columns parted by spaces.
-    counts = (sum(map(is_value, line.split()[:50])) for line in head if "\t" not in line)
+    words = (line.split()[:50] for line in head if "\t" not in line)
+    counts = (sum(is_value(word) and not word.endswith(best) for word in line) for line in words)
     spaced_values = sum(count for count in counts if count > 1)
     in_every_line = all(best in line for line in head if line.strip())
     return best if in_every_line or fits[best][0] >= max(spaced_values, 1) else SPACES

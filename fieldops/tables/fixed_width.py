@@ -12,12 +12,15 @@ Span = tuple[int, int]
 
 WORD = re.compile(rf"{CLOCK.pattern}(?!\S)|\S+(?: [(\[]\S+[)\]])?", re.I)
 WORD_OR_MOMENT = re.compile(rf"(?=\d){DATE.pattern} {CLOCK.pattern}(?!\S)|{WORD.pattern}", re.I)
+# "Date: 15 June 2024" is neither a row of data nor the names of columns.
+LABELLED = re.compile(r"\s*[^\W\d][^\d:]{0,30}: ")
 
 
 def aligned_rows(head: list[str], lines: Iterator[str]) -> Iterator[Row]:
     """A line with a word for each column is split at its spaces; any other by where its words stand."""
     first_data = next((index for index, line in enumerate(head) if _is_data(line)), len(head))
-    titles = [line for line in head[:first_data] if any(map(str.isalpha, line))][-2:]
+    worded = (line for line in head[:first_data] if any(map(str.isalpha, line)))
+    titles = [line for line in worded if not LABELLED.match(line)][-2:]
     names = {name_key(word) for line in titles for word in line.split()}
     word = WORD if names & DATE_NAMES and names & CLOCK_NAMES else WORD_OR_MOMENT
     spans = _spans([line for line in head if _is_data(line)], titles, word)
@@ -38,7 +41,7 @@ def aligned_rows(head: list[str], lines: Iterator[str]) -> Iterator[Row]:
 
 def _is_data(line: str) -> bool:
     words = line.split()
-    return len(words) > 1 and sum(map(is_value, words)) >= max(2, len(words) / 3)
+    return sum(map(is_value, words)) >= max(2, len(words) / 3) and not LABELLED.match(line)
 
 
 def _overlaps(spans: list[Span], word: Span) -> bool:

@@ -10,7 +10,7 @@ DATE_NAMES = frozenset(["date", "day", "fecha", "dia", "datum", "data", "yyyy_mm
 CLOCK_NAMES = frozenset(["time", "hour", "hora", "zeit", "heure"])
 MOMENT_NAMES = frozenset(
     ["timestamp", "timestamps", "time_stamp", "datetime", "date_time", "created_at", "fecha_hora",
-     "fecha_y_hora", "measurement_time"]
+     "fecha_y_hora", "measurement_time", "tmstamp", "fecha_tiempo"]
 )  # fmt: skip
 TIME_NAMES = DATE_NAMES | CLOCK_NAMES | MOMENT_NAMES
 
@@ -54,7 +54,7 @@ def named_column(
     elif ", " in name:
         name, unit = name.rsplit(", ", 1)
     if below and not unit:
-        unit = below[0].strip("()[] ")
+        unit = below[0].strip("()[] -–—")
     return Column(number, header, name_key(name), unit.strip(), above, below)
 
 

@@ -14,3 +14,4 @@ MAX_WORKBOOK_EXPANSION = 100
 # Every part of a workbook but its sheets is held in memory.
 MAX_WORKBOOK_PART_BYTES = 30 * MEGABYTE
 MAX_SHEET_ROWS = 1_048_576
+MAX_SHEETS = 200

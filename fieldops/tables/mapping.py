@@ -48,15 +48,19 @@ def recognise(column: Column, fields: Mapping[str, Field]) -> tuple[str, Column]
     words = column.key.split("_")
     for length in range(len(words), 0, -1):
         stem, suffix = "_".join(words[:length]), "_".join(words[length:])
-        for name, field in fields.items():
-            if stem != name and stem not in field.names.split():
-                continue
+        called = [(name, field) for name, field in fields.items() if stem in (name, *field.names.split())]
+        # "Time (min)" is a duration, where "Time" alone is that of the day.
+        for name, field in sorted(called, key=lambda pair: not _measures(column.unit, pair[1])):
             if not suffix:
-                implied = field.unit if stem == name else _unit_in(stem, field)
+                implied = field.unit if stem == name else _unit_in(stem, field) or _unit_in(words[0], field)
                 return name, replace(column, unit=(column.unit or implied) if field.quantity else "")
             if unit := _unit_in(suffix, field):
                 return name, replace(column, unit=unit)
     return None
+
+
+def _measures(unit: str, field: Field) -> bool:
+    return bool(field.quantity and find_unit(unit, field.quantity))
 
 
 def _unit_in(key: str, field: Field) -> str:
@@ -80,6 +84,10 @@ def match_columns(table: Table, fields: Mapping[str, Field]) -> dict[str, Column
             continue
         name, column = found
         rival = matched.get(name)
+        if rival and not fields[name].quantity and (rival.key == name) != (column.key == name):
+            # Beside "Plot", a column called "Zone" is something else.
+            matched[name] = rival if rival.key == name else column
+            continue
         if rival and bool(rival.unit) == bool(column.unit):
             both = listed_columns([rival, column])
             raise table.source.error(

@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta, tzinfo
+from datetime import date, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +12,13 @@ from fieldops.tables.cells import is_missing, quoted
 from fieldops.tables.dates import SECONDS_PER_DAY, parse_clock, parse_date, possible_readings, split_moment
 from fieldops.tables.faults import Faults, listed_rows
 from fieldops.tables.source import Source
+from fieldops.tables.zones import is_local_name, stated_zone
 
 Times = NDArray[np.datetime64]
 RowNumbers = NDArray[np.int64]
 
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 LONGEST_STEADY_STEP = np.timedelta64(6, "h")
-FIXED_CLOCK_HINT = "If the clock ignores summer time, give its offset with --timezone, as in UTC-08:00."
 
 
 @dataclass(frozen=True)
@@ -27,19 +27,24 @@ class Moments:
     offset_s: NDArray[np.float64]  # from UTC; NaN where the cell gives none
 
 
-def read_moments(cells: Iterable[tuple[str, str]], rows: RowNumbers, faults: Faults, usual: str) -> Moments:
+def read_moments(
+    cells: Iterable[tuple[str, str]], rows: RowNumbers, faults: Faults, usual: str, zone: tzinfo
+) -> Moments:
     """Each of `cells` is a date, perhaps with its time, and a time from another column or ""."""
     dates: dict[str, int] = {}
+    twelve_hours = False
     codes, seconds, offsets = array("q"), array("q"), array("d")
     for row, (cell, clock_cell) in zip(rows, cells, strict=True):
         try:
             day, clock = split_moment(cell)
             clock = clock_cell if clock_cell and not is_missing(clock_cell) else clock
-            second, offset = parse_clock(clock) if clock else (0, np.nan)
+            second, offset = _read_clock(clock, zone) if clock else (0, np.nan)
+            twelve_hours = twelve_hours or clock.endswith(("AM", "PM"))
             code = dates.setdefault(day, len(dates))
-        except ValueError:
+        except ValueError as error:
             text = quoted(f"{cell} {clock_cell}".strip())
-            faults.add(row, "the date is missing" if is_missing(cell) else f"{text} is not a date or time")
+            cause = str(error) if isinstance(error, ForeignZoneError) else f"{text} is not a date or time"
+            faults.add(row, "the date is missing" if is_missing(cell) else cause)
             code, second, offset = -1, 0, np.nan
         codes.append(code)
         seconds.append(second)
@@ -54,7 +59,7 @@ def read_moments(cells: Iterable[tuple[str, str]], rows: RowNumbers, faults: Fau
     readings = {order: [parse_date(text, order) for text in texts]} if order else possible_readings(texts)
     if len(readings) > 1:
         steady = [order for order, days in readings.items() if _is_steady(clock_times(days))]
-        order = _settled_order(faults.source, texts, readings, usual, steady)
+        order = _settled_order(faults.source, texts, readings, usual, steady, twelve_hours)
     else:
         [order] = readings
     times = clock_times(readings[order])
@@ -66,6 +71,25 @@ def read_moments(cells: Iterable[tuple[str, str]], rows: RowNumbers, faults: Fau
     return Moments(times, np.asarray(offsets))
 
 
+class ForeignZoneError(ValueError):
+    pass
+
+
+def _read_clock(text: str, expected: tzinfo) -> tuple[int, float]:
+    """As `parse_clock`, and the time may end in a local name of the zone, such as PDT."""
+    try:
+        return parse_clock(text)
+    except ValueError:
+        clock, _, name = text.rpartition(" ")
+        if not is_local_name(name):
+            raise
+    second, _ = parse_clock(clock)
+    zone = stated_zone(name, expected)
+    if zone is None or (offset := zone.utcoffset(None)) is None:
+        raise ForeignZoneError(f"{name} is not a time of {expected}. Give its place with --timezone.")
+    return second, offset.total_seconds()
+
+
 def _is_steady(times: Times) -> bool:
     """Whether a record runs on through each midnight, which it does in only one order of day and month."""
     known = times[~np.isnat(times)]
@@ -74,7 +98,12 @@ def _is_steady(times: Times) -> bool:
 
 
 def _settled_order(
-    source: Source, texts: list[str], readings: dict[str, list[date | None]], usual: str, steady: list[str]
+    source: Source,
+    texts: list[str],
+    readings: dict[str, list[date | None]],
+    usual: str,
+    steady: list[str],
+    twelve_hours: bool,
 ) -> str:
     by_text = zip(texts, zip(*readings.values(), strict=True), strict=True)
     text, days = next((text, days) for text, days in by_text if len(set(days)) > 1)
@@ -85,7 +114,8 @@ def _settled_order(
         order, reason = steady[0], "only so does the record run on from day to day"
     elif usual in readings:
         order, reason = usual, "this layout usually has them so"
-    elif "." in text and set(readings) == {"dmy", "mdy"}:
+    elif "." in text and set(readings) == {"dmy", "mdy"} and not twelve_hours:
+        # Beside AM and PM, points may be only a local separator in an American date.
         order, reason = "dmy", "dates with points are written so"
     else:
         choices = " or ".join(
@@ -104,7 +134,9 @@ def to_utc(moments: Moments, zone: tzinfo, rows: RowNumbers, faults: Faults) -> 
     before, after = _offsets_around(seconds, zone)
     for index in np.flatnonzero(before < after):
         skipped = str(moments.clock[local[index]]).replace("T", " ")
-        faults.add(rows[local[index]], f"clocks in {zone} skipped {skipped}. {FIXED_CLOCK_HINT}")
+        faults.add(
+            rows[local[index]], f"clocks in {zone} skipped {skipped}. {_fixed_clock_hint(before[index])}"
+        )
     repeated = np.flatnonzero(before > after)
     newest_first = np.sign(np.diff(seconds)).sum() < 0
     for run in np.split(repeated, np.flatnonzero(np.diff(repeated) > 1) + 1) if repeated.size else []:
@@ -118,10 +150,15 @@ def to_utc(moments: Moments, zone: tzinfo, rows: RowNumbers, faults: Faults) -> 
         else:
             faults.source.warn(
                 f"Clocks in {zone} went through the time in {listed_rows(rows[local[run]])} twice, "
-                f"and the first was taken. {FIXED_CLOCK_HINT}"
+                f"and the first was taken. {_fixed_clock_hint(after[run[0]])}"
             )
     offsets[local] = before
     return moments.clock - np.nan_to_num(offsets).astype("timedelta64[s]")
+
+
+def _fixed_clock_hint(winter_offset_s: int) -> str:
+    winter = timezone(timedelta(seconds=int(winter_offset_s)))
+    return f"If the clock ignores summer time, give its offset with --timezone, as in {winter}."
 
 
 def _offsets_around(seconds: NDArray[np.int64], zone: tzinfo) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

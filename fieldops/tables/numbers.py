@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from fieldops.tables.durations import parse_worded_duration
+
 NUMBER_AND_UNIT = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>\d(?:[\d.,' ]*\d)?\.?|[.,]\d+)(?P<power>[eE][-+]?\d{1,3})?"
     r" ?(?P<unit>(?:[^\W\d_]|[%°]).{0,11})?",
@@ -13,7 +15,6 @@ EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 # Groups of two are India's lakhs and crores.
 WITH_POINT = re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[,' ]\d{2,3})*[,' ]\d{3})(?:\.\d*)?")
 WITH_COMMA = re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,\d+)?")
-HOURS_AND_MINUTES = re.compile(r"(\d{1,3}) ?h ?([0-5]?\d) ?(?:min|m)?", re.I)
 TYPOGRAPHY = str.maketrans("−–’", "--'")
 
 
@@ -48,8 +49,8 @@ def parse_number(cell: str, decimal: str) -> tuple[float, str]:
 
     `decimal` settles only what the cell leaves open: "33,5" is 33.5 among numbers with points, too.
     """
-    if duration := HOURS_AND_MINUTES.fullmatch(cell):
-        return 60.0 * int(duration[1]) + int(duration[2]), "min"
+    if (minutes := parse_worded_duration(cell)) is not None:
+        return minutes, "min"
     parts = _parts(cell)
     marks = _marks_that_fit(parts) if parts else []
     if parts is None or not marks:

@@ -3,14 +3,16 @@
 import math
 import re
 from collections.abc import Collection, Iterable, Iterator
-from datetime import tzinfo
-from itertools import islice, repeat
+from dataclasses import replace
+from datetime import UTC, tzinfo
+from itertools import accumulate, compress, islice, pairwise, repeat
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fieldops.agronomy.units import FACTORS, convert, find_unit, stored_unit
 from fieldops.tables.cells import Row, is_missing, is_unit, name_key, quoted
+from fieldops.tables.durations import clock_form, parse_clock_duration
 from fieldops.tables.faults import Faults, listed_rows
 from fieldops.tables.header import Column
 from fieldops.tables.moments import Moments, RowNumbers, Times, read_moments, to_utc
@@ -51,6 +53,26 @@ class Records:
     def set_texts(self, column: Column, cells: list[str]) -> None:
         self._blocks[column.number] = ["\0".join(cell.replace("\0", " ") for cell in cells)]
 
+    def fill_down(self, column: Column) -> None:
+        """Fill the blanks of a column whose values are each written once, as in merged cells.
+
+        Where blanks are few, or a value is ever repeated in the next row, a blank is an omission.
+        """
+        cells = list(self.texts(column))
+        by_row = dict(zip(self.rows.tolist(), cells, strict=True)).values()
+        repeated = any(above and above == below for above, below in pairwise(by_row))
+        if repeated or not len(cells) / 3 <= cells.count("") < len(cells):
+            return
+        self.set_texts(column, list(accumulate(cells, lambda above, cell: cell or above)))
+        self.source.warn(f"Blank cells under {quoted(column.label)} were given the value above them.")
+
+    def keep(self, wanted: NDArray[np.bool_]) -> None:
+        """Drop every row but those `wanted`."""
+        for number, blocks in self._blocks.items():
+            cells = (cell for block in blocks for cell in block.split("\0"))
+            self._blocks[number] = ["\0".join(compress(cells, wanted))]
+        self.rows = self.rows[wanted]
+
     def numbers(
         self,
         column: Column,
@@ -79,6 +101,8 @@ class Records:
                 if not decimal and is_ambiguous(cell):
                     decimal = self._decimal_mark(column, index, cell)
                 number, unit = parse_number(cell, decimal)
+                if quantity == "duration" and ":" in cell:
+                    number, unit = self._clock_minutes(column, index, cell), "min"
                 if math.isnan(number) or (unit and not _unit_fits(unit, column, quantity)):
                     unreadable.append((index, cell))
                     continue
@@ -87,15 +111,20 @@ class Records:
                     typed_units.setdefault(unit, []).append(index)
         self._report(column, unreadable, lenient)
         values[np.isin(values, list(missing))] = np.nan
+        if quantity == "duration" and clock_form(column.unit):
+            column = replace(column, unit="")
         return self._in_stored_unit(values, column, quantity, typed_units)
 
-    def moments(self, column: Column, clock: Column | None = None, *, usual_order: str = "") -> Moments:
+    def moments(
+        self, column: Column, clock: Column | None = None, *, usual_order: str = "", zone: tzinfo = UTC
+    ) -> Moments:
         """Dates with their times, which may stand in the column `clock`. "24:00" is the next midnight.
 
         `usual_order` ("dmy", "mdy") is the layout's own, and counts only if the dates leave it open.
+        Letters such as PDT after a time count if they are those of --timezone, or else of `zone`.
         """
         cells = zip(self.texts(column), self.texts(clock) if clock else repeat(""), strict=False)
-        return read_moments(cells, self.rows, self.faults, usual_order)
+        return read_moments(cells, self.rows, self.faults, usual_order, self.source.options.zone(zone))
 
     def dates(self, column: Column, *, usual_order: str = "") -> Times:
         """Days as written (datetime64[D]); NaT where the row is faulty."""
@@ -103,6 +132,16 @@ class Records:
 
     def in_utc(self, moments: Moments, zone: tzinfo) -> Times:
         return to_utc(moments, zone, self.rows, self.faults)
+
+    def _clock_minutes(self, column: Column, index: int, cell: str) -> float:
+        minutes = parse_clock_duration(cell, column.unit)
+        if minutes is None:
+            self.faults.add(
+                self.rows[index],
+                f"{quoted(cell)} under {quoted(column.label)} could be hours and minutes, or minutes and "
+                "seconds. Add (h:mm) or (mm:ss) to the header, or write the minutes as a number.",
+            )
+        return math.nan if minutes is None else minutes
 
     def _decimal_mark(self, column: Column, index: int, cell: str) -> str:
         marks = decimal_marks(self.texts(column)) or self._file_marks

@@ -1,23 +1,21 @@
 """A user's file, and what the user has said about how to read it."""
 
 import io
-import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from datetime import UTC, timedelta, timezone, tzinfo
+from datetime import tzinfo
 from pathlib import Path
 from typing import IO
-from zoneinfo import ZoneInfo, available_timezones
 
 from fieldops.errors import InputError
 from fieldops.tables.limits import MAX_FILE_BYTES, MEGABYTE
+from fieldops.tables.zones import find_zone
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DECIMAL_MARKS = ("point", "comma")
-UTC_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([-+])\s*(0?\d|1[0-4])(?::?([0-5]\d))?", re.I | re.A)
 
 # Called with the stage ("Reading", "Saving") and the share of it that is done.
 Progress = Callable[[str, float], None]
@@ -84,23 +82,3 @@ def open_source(path: str | Path, options: ReadOptions | None = None) -> Iterato
                 copy.write(block)
             file = copy
         yield Source("standard input" if path == "-" else Path(path).name, file, options or ReadOptions())
-
-
-def fixed_offset(text: str) -> timezone | None:
-    """The zone that "Z", "UTC", "+0530" or "GMT-7" stands for."""
-    if text.strip().upper() in ("Z", "UTC", "GMT"):
-        return UTC
-    match = UTC_OFFSET.fullmatch(text.strip().replace("−", "-"))
-    if match is None:
-        return None
-    offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
-    return timezone(-offset if match[1] == "-" else offset)
-
-
-def find_zone(text: str) -> tzinfo:
-    if zone := fixed_offset(text):
-        return zone
-    name = {name.lower(): name for name in available_timezones()}.get(text.strip().lower())
-    if name is None:
-        raise InputError(f'"{text}" is not a time zone. Give --timezone as in Europe/Madrid or UTC-08:00.')
-    return ZoneInfo(name)

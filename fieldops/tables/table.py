@@ -14,7 +14,7 @@ from fieldops.tables.limits import HEAD_LINES, MAX_COLUMNS, MAX_ROWS
 from fieldops.tables.numbers import decimal_marks
 from fieldops.tables.records import Records
 from fieldops.tables.source import Source
-from fieldops.tables.workbook import SheetRows, is_workbook
+from fieldops.tables.workbook import data_sheets, is_workbook, only_sheet
 
 MAX_COLUMNS_LISTED = 40
 
@@ -42,7 +42,7 @@ class ListedRows:
 
 
 def read_rows(source: Source) -> Rows:
-    return SheetRows(source) if is_workbook(source) else TextRows(source)
+    return only_sheet(source, data_sheets(source)) if is_workbook(source) else TextRows(source)
 
 
 def read_table(source: Source, knows: Knows = lambda column: False) -> "Table":

@@ -21,7 +21,7 @@ CELL_LENGTH = 40
 OPTION_LABELS = {
     "--date-order": "Date order", "--decimal": "Decimal mark", "--encoding": "Encoding", "--sheet": "Sheet",
     "--timezone": "Time zone", "--column": "Columns", "--plot": "Plot", "--date": "Date",
-    "--minutes": "Catch time", "--unit": "Unit",
+    "--minutes": "Catch time", "--unit": "Unit", "--series": "Which of several sensors",
 }  # fmt: skip
 OPTION = re.compile(r"(--[a-z-]+)(?: \w+=(?:HEADER|NUMBER)(?::UNIT)?)?(?: (dmy|mdy|ymd|point|comma)\b)?")
 

@@ -2,7 +2,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from django.db.models import Count, QuerySet
@@ -15,11 +14,14 @@ from fieldops.farms.models import Farm, User
 from fieldops.farms.roles import Can
 from fieldops.tables.cells import is_unit, quoted
 from fieldops.tables.header import Column
-from fieldops.tables.mapping import Field
+from fieldops.tables.mapping import Field, recognise
 from fieldops.tables.source import Source
+from fieldops.tables.table import Table
 from sensors.converter import NEGATIVE_CODES
+from sensors.kinds import Kind
 from sensors.loggers.columns import logger_columns
 from sensors.loggers.layouts import find_layout
+from sensors.loggers.parts import logger_rows
 from sensors.loggers.series import Series, read_series
 from sensors.models import Quality, Sensor
 from sensors.review import settle
@@ -38,18 +40,23 @@ class ReadingImporter(Importer):
         "value": Field(_("Reading"), names="raw"),
         "time": Field(_("Date and time")),
         "clock": Field(_("Time of day, if apart")),
+        "series": Field(_("Sensor's name, if in a column")),
     }
+    givens = {"series": _("Which of several sensors")}
     template = [["time", "value"], ["2025-06-15 06:00", 31.5], ["2025-06-15 06:30", 32.1]]
 
     def targets(self, farm: Farm) -> QuerySet[Sensor]:
         return Sensor.objects.filter(farm=farm)
 
+    def table(self, source: Source) -> Table:
+        return Table(source, logger_rows(source), lambda column: recognise(column, self.fields))
+
     def read(self, source: Source, farm: Farm, target: Sensor) -> Understood:
         table = self.table(source)
         layout = find_layout(table)
         columns = logger_columns(table, layout)
-        zone = ZoneInfo(target.device_timezone) if target.device_timezone else farm.zone
-        series = _as_the_sensor_sends(read_series(table, columns, zone), columns["value"], target, source)
+        series = _as_the_sensor_sends(read_series(table, columns, target), columns["value"], target, source)
+        _check_sign(series, target, source)
         _compare_with_stored(series, target, source)
         first, last = (from_us(int(time)).astimezone(farm.zone) for time in series.times_us[[0, -1]])
         return Understood(
@@ -86,6 +93,19 @@ def _as_the_sensor_sends(series: Series, column: Column, sensor: Sensor, source:
     converted = (convert(series.raws, unit, quantity) - zero) / (one - zero)
     codes = np.isin(series.raws, [*NEGATIVE_CODES, *sensor.error_codes])
     return replace(series, raws=np.where(codes, series.raws, converted))
+
+
+def _check_sign(series: Series, sensor: Sensor, source: Source) -> None:
+    if sensor.kind not in (Kind.TENSIOMETER, Kind.MATRIC_POTENTIAL):
+        return
+    raws = series.raws[~np.isnan(series.raws) & ~np.isin(series.raws, list(NEGATIVE_CODES))]
+    if raws.size and (raws < 0).mean() > 0.9:
+        tension, _quality = sensor.converter.read(int(series.times_us[-1]), float(np.median(raws)))
+        if tension is not None and tension < 0:
+            source.warn(
+                "The values are negative, as matric potential is, but tension is positive in drying soil. "
+                f"If the logger writes potential, give {sensor} a linear calibration with a slope of -1."
+            )
 
 
 def _span(series: Series, sensor: Sensor) -> QuerySet[Any]:

@@ -1,24 +1,25 @@
 """One column of a logger file as readings in order of time, each instant once."""
 
 from dataclasses import dataclass
-from datetime import date, tzinfo
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fieldops.tables.cells import is_missing, quoted
+from fieldops.tables.cells import name_key, quoted
 from fieldops.tables.faults import listed_rows
 from fieldops.tables.header import Column
-from fieldops.tables.moments import Times
 from fieldops.tables.records import Records
-from fieldops.tables.source import Source, fixed_offset
+from fieldops.tables.source import Source
 from fieldops.tables.table import Table
-from sensors.loggers.columns import clock_zone
+from sensors.loggers.clock import read_times
+from sensors.models import Sensor
 from sensors.times import from_us
 
 # A clock that is put back repeats a few times. More than this share means two sensors, or no time of day.
 MAX_DISAGREEING_SHARE = 0.1
 STEPS_IN_A_GAP = 2.5
+MAX_SERIES_LISTED = 40
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,15 @@ class Series:
         return len(self.times_us)
 
 
-def read_series(table: Table, columns: dict[str, Column], usual_zone: tzinfo) -> Series:
+def read_series(table: Table, columns: dict[str, Column], sensor: Sensor) -> Series:
     value = columns["value"]
     records = table.load(columns.values(), lenient=True)
-    times_us = _times(table, records, columns, usual_zone).astype("datetime64[us]").astype(np.int64)
+    if "series" in columns:
+        records.keep(_rows_of_series(records, columns["series"], sensor))
+    elif "series" in table.source.options.given:
+        raise table.source.error("no column names each row's sensor. Name it with --column series=HEADER.")
+    zone = ZoneInfo(sensor.device_timezone) if sensor.device_timezone else sensor.farm.zone
+    times_us = read_times(records, columns, zone).astype("datetime64[us]").astype(np.int64)
     raws = records.numbers(value, lenient=True)
     records.faults.check()
     if np.isnan(raws).all():
@@ -51,19 +57,20 @@ def read_series(table: Table, columns: dict[str, Column], usual_zone: tzinfo) ->
     return series
 
 
-def _times(table: Table, records: Records, columns: dict[str, Column], usual_zone: tzinfo) -> Times:
-    moments = records.moments(columns["time"], columns.get("clock"))
-    for index, text in enumerate(records.texts(columns["clock"]) if "clock" in columns else ()):
-        if is_missing(text):
-            records.faults.add(records.rows[index], "the time of day is missing")
-    for index, text in enumerate(records.texts(columns["utc_offset"]) if "utc_offset" in columns else ()):
-        if zone := fixed_offset(text):
-            moments.offset_s[index] = zone.utcoffset(None).total_seconds()
-        else:
-            records.faults.add(records.rows[index], f"{quoted(text)} is not an offset such as UTC-07:00")
-    records.faults.check()
-    last_day: date = moments.clock.max().item()
-    return records.in_utc(moments, clock_zone(table, columns, usual_zone, last_day.year))
+def _rows_of_series(records: Records, column: Column, sensor: Sensor) -> NDArray[np.bool_]:
+    """Where a file holds several sensors one below another, the rows of this one."""
+    names = list(dict.fromkeys(records.texts(column)))
+    given = records.source.options.given.get("series")
+    wanted = {name_key(name) for name in ([given] if given else [sensor.slug, sensor.device]) if name}
+    own = {name for name in names if name_key(name) in wanted or not (given or len(names) > 1)}
+    if not own:
+        raise records.source.error(
+            f"say with --series which name under {quoted(column.label)} to import: "
+            f"{', '.join(map(quoted, names[:MAX_SERIES_LISTED]))}."
+        )
+    if len(own) < len(names):
+        records.source.warn(f"Only the rows of {quoted(min(own))} under {quoted(column.label)} were read.")
+    return np.fromiter((name in own for name in records.texts(column)), bool)
 
 
 def _each_instant_once(series: Series, rows: NDArray[np.int64], records: Records) -> Series:

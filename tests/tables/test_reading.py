@@ -169,6 +169,15 @@ def test_a_workbook_that_unpacks_a_thousandfold_is_refused_unopened():
         read(file.getvalue())
 
 
+def test_a_workbook_of_too_many_sheets_is_refused():
+    file = io.BytesIO(workbook(Rain=SHEET))
+    with zipfile.ZipFile(file, "a") as archive:
+        for number in range(2, 202):
+            archive.writestr(f"xl/worksheets/sheet{number}.xml", "")
+    with pytest.raises(InputError, match="over 200 sheets"):
+        read(file.getvalue())
+
+
 def test_the_limits_on_size_and_rows(tmp_path):
     with (tmp_path / "big.csv").open("wb") as file:
         file.truncate(limits.MAX_FILE_BYTES + 1)

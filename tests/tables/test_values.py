@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from fieldops.errors import InputError
-from fieldops.tables.source import ReadOptions, Source, find_zone
+from fieldops.tables.source import ReadOptions, Source
 from fieldops.tables.table import read_table
+from fieldops.tables.zones import find_zone
 
 MADRID = ZoneInfo("Europe/Madrid")
 
@@ -115,7 +116,8 @@ def test_dates(cell):
         "2024-01-31T13:30:00Z", "2024-01-31 13:30:00.000 UTC", "2024-01-31T19:00+05:30",
         "2024-01-31 05:30 -0800", "01/31/24 01:30:00 PM", "31/1/2024 1:30 p. m.", "2024-01-31 1330",
         "202401311330", "20240131T133000Z", "20240131133000", "1706707800", "1706707800000", "45322.5625",
-        "45322,5625",
+        "45322,5625", "13:30 31/01/2024", "Wed Jan 31 13:30:00 2024",
+        "Wed Jan 31 2024 05:30:00 GMT-0800 (Pacific Standard Time)",
     ],
 )  # fmt: skip
 def test_times(cell):

@@ -64,6 +64,25 @@ SHEETS = {
     "grid of flows": "Plot: north\nDate: 2024-06-15\nLateral,1 (L/h),100 (L/h)\n1,2,1.5\n10,1.8,1\n",
     "wide rows": "plot,date,minutes,lateral,e1,e100\nnorth,2024-06-15,6,1,200,150\n,,6,10,180,100\n",
     "grid with semicolons": FACTS + "Unit;L\nLateral;1;100\n1;0,2;0,15\n10;0,18;0,1\n",
+    "long names": retyped(
+        "Zone,Test date,Lateral No.,Emitter No.,Volume collected (ml),Collection time (mm:ss)",
+        "200,6:00", "150,06:00", "180,0:06:00", "100,6m0s",
+    ),
+    "a zone beside the plot": ROWS.replace("minutes", "minutes,zone").replace(",6\n", ",6,A\n"),
+    "dashes for no unit": ROWS.replace("minutes\n", "minutes\n-,-,-,-,mL,-\n"),
+    "results at the foot": ROWS + "North total,,,,630,\nEU (%),,,,63,\n",
+    "grid of ends": FACTS + "Location,Inlet end,Far end\nFirst lateral,200,150\nLast,180,100\n",
+    "grid of ordinals": FACTS + GRID.replace("Lateral,1,100", "Lateral #,1st,Emitter No. 100"),
+    "grid of distances": FACTS + GRID.replace("Lateral,1,100", "Lateral,0 m,100 m"),
+    "grid of shares": FACTS + GRID.replace("Lateral,1,100", "Lateral,0%,100%"),
+    "grid with units beneath": FACTS + "Lateral,1,100\n,L/h,L/h\n1,2,1.5\n10,1.8,1\n",
+    "grid under a caption": "Flows in L/h\n" + FACTS + "Lateral,1,100\n1,2,1.5\n10,1.8,1\n",
+    "grid with a captioned time": "Volumes (mL) caught for 360 s\nPlot: north\nDate: 2024-06-15\n" + GRID,
+    "grid with a line of facts": "Plot: Top field  By: Ana  Date: 2024-06-15  Catch time: 6:00 min\n" + GRID,
+    "grid with facts as a table": "Plot,Date,Minutes\nnorth,2024-06-15,6\n\n" + GRID,
+    "grid with commas in its facts": "Plot: north\nDate: June 15, 2024\nTime: 0,1 h\n" + GRID,
+    "grid with results at the foot": FACTS + GRID + "Low quarter,100,100\nEU %,63,63\n",
+    "grid parted by spaces": FACTS + "Lateral    1   100\n1        200   150\n10       180   100\n",
     "grid as xlsx": workbook(
         Cans=[
             ["Plot", "north"],
@@ -75,7 +94,7 @@ SHEETS = {
             [None, 10, 180, 100],
         ]
     ),
-}
+}  # fmt: skip
 
 
 @pytest.fixture(autouse=True)
@@ -135,6 +154,39 @@ def test_pressures_at_the_head_and_tail_of_a_grids_laterals():
     assert list(Can.objects.order_by("emitter").values_list("pressure_kpa", flat=True)) == [110, None, 90]
 
 
+@pytest.mark.parametrize(
+    "grid",
+    [
+        "Lateral,Head,1/3 down,⅔,Tail\n2/3,200,190,,170\n",
+        "Lateral,Head,3-Jan,2024-03-02,Tail\n02-Mar,200,190,,170\n",
+        "Lateral  Head  1/3  2/3  Tail\n7        200   190       170\n8        -     -    -    -\n",
+    ],
+    ids=["typed", "turned into dates by a spreadsheet", "parted by spaces"],
+)
+def test_thirds_of_the_way(grid):
+    import_file("audits", FACTS + grid)
+    assert cans()[:4] == [(7, 1, 2.0), (7, 33, 1.9), (7, 67, None), (7, 100, 1.7)]
+
+
+@pytest.mark.parametrize(
+    "grids",
+    [
+        "Lateral,1,100\n1,200,150\n\nPressure (bar)\nLateral,1,100\n1,1.1,0.9\n",
+        "Pressures in kPa\nLateral,Head,Tail\n1,110,90\n\nLateral,1,100\n1,200,150\n",
+        "Lateral,Head mL,Head kPa,Tail mL,Tail kPa\n1,200,110,150,90\n",
+        "Lateral,E1,E1 (bar),E100,E100 (bar)\n1,200,1.1,150,0.9\n",
+    ],
+)
+def test_pressures_written_apart_go_with_their_cans(grids):
+    import_file("audits", FACTS + grids)
+    stored = Can.objects.order_by("emitter").values_list("volume_ml", "pressure_kpa")
+    assert list(stored) == [(200, 110), (150, 90)]
+
+
+def test_one_pressure_for_the_whole_sheet_is_reported_as_unused():
+    assert '"Pressure" was not used' in import_file("audits", FACTS + "Pressure: 1 bar\n" + GRID).err
+
+
 @pytest.mark.parametrize("sheet", [ROWS, FACTS + GRID])
 def test_a_blank_can_is_reported_and_a_dry_one_counts(sheet):
     printed = import_file("audits", sheet.replace("150", "").replace("180", "0"))
@@ -158,6 +210,9 @@ def test_a_blank_can_is_reported_and_a_dry_one_counts(sheet):
             retyped("plot,date,lateral,emitter,ml,volume_l,minutes", *["1,1,1"] * 4),
             "two columns could be volume_ml",
         ),
+        (FACTS + "Lateral,Head,Bend,Tail\n1,200,190,180\n", 'row 4: "Bend" stands among the positions'),
+        (FACTS.replace("Catch time: 6 min", "Minutes,2,30") + GRID, 'row 5: "2 . 30" .* is not a number'),
+        (retyped("plot,date,lateral,emitter,ml,Time (mm:ss)", *["200,6:00:00"] * 4), "could be hours and"),
         (GRID, "does not give its plot.*--plot"),
         (FACTS + "Lateral,1,100\n1,2,1.5\n", "could be mL, L or L/h.*--unit"),
         (FACTS + GRID + ",170,180\n", "row 7: it holds numbers, but no lateral"),

@@ -1,4 +1,4 @@
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 
 import pytest
 from django.core.management import CommandError
@@ -37,9 +37,23 @@ def runs():
                 ["north", DAY, 30],
             ]
         ),
+        "Valve,Irrigation date,Time,Time (min),Water applied\nnorth,2024-06-15,5:30,90,3\n"
+        "north,2024-06-15,,30,1\n",
+        "date,plot,Run time (h:mm),start\n2024-06-15,north,1:30,05:30\n,north,0:30,\n",
+        "Zone,Start time,Minutes run\nnorth,2024-06-15 05:30,90\nnorth,2024-06-15,30\n",
+        workbook(
+            Log=[
+                ["plot", "date", "duration", "start"],
+                ["north", DAY, timedelta(minutes=90), time(5, 30)],
+                ["north", DAY, timedelta(minutes=30)],
+            ]
+        ),
     ],
-    ids=["plain", "Spanish", "units in cells", "UTC", "xlsx", "xlsx with the time in the date"],
-)
+    ids=[
+        "plain", "Spanish", "units in cells", "UTC", "xlsx", "xlsx with the time in the date", "other names",
+        "h:mm and a merged date", "the date in the start", "xlsx durations",
+    ],
+)  # fmt: skip
 def test_layouts(log):
     import_file("irrigations", log)
     assert runs() == [(DAY, 90, time(5, 30)), (DAY, 30, None)]
@@ -63,6 +77,26 @@ def test_a_run_belongs_to_the_farms_day():
     assert runs() == [(DAY, 60, time(1, 30))]
 
 
+@pytest.mark.parametrize(
+    ("log", "minutes"),
+    [
+        ("date,start,end\n2024-06-15,23:30,01:00\n", 90),
+        ("start,end\n2024-06-15 23:30,2024-06-16 01:00\n", 90),
+        # Madrid's clocks went forward an hour that night.
+        ("date,on,off\n2024-03-30,23:30,04:00\n", 210),
+    ],
+)
+def test_a_run_is_timed_by_its_end_and_the_plot_may_be_an_option(log, minutes):
+    import_file("irrigations", log, "--plot", "north")
+    assert [run[1:] for run in runs()] == [(minutes, time(23, 30))]
+
+
+def test_one_blank_date_among_many_is_an_omission():
+    days = ["2024-06-15", "2024-06-16", "", "2024-06-18"]
+    with pytest.raises(CommandError, match="row 4: the date is missing"):
+        import_file("irrigations", "plot,date,minutes\n" + "".join(f"north,{day},60\n" for day in days))
+
+
 def test_volumes_stand_in_for_minutes():
     import_file("irrigations", "plot,date,Volume (m3)\nnorth,2024-06-15,2.5\n")
     assert Irrigation.objects.get().litres == 2500
@@ -74,9 +108,9 @@ def test_volumes_stand_in_for_minutes():
         ("north,2024-06-15,45,05:30", "row 2 has another run of that plot with the same start"),
         ("north,2024-06-16,,", "the run time is missing"),
         ("north,2024-06-16,-5,", "A run of -5.* is impossible"),
-        ("north,2024-06-16,1:30,", '"1:30" under "minutes" is not a number'),
+        ("north,2024-06-16,1:30,", r'"1:30" under "minutes" could be hours and minutes.*\(h:mm\)'),
         ("north,2024-06-16,33,5,", "it has 5 cells"),
-        ("north,2024-06-16,33,5", '"5" is not a start time'),
+        ("north,2024-06-16,33,5", '"5" is not a time of day'),
         ("north,2199-06-16,5,", ".* is in the future"),
         ("north,2024-06-16,5,dawn", '"2024-06-16 dawn" is not a date or time'),
         ("east,2024-06-16,5,", 'there is no plot "east"'),

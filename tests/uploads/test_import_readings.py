@@ -30,6 +30,8 @@ HOBO = """\
 3,07/15/24 05:03:12 PM,,Logged
 """
 PLAIN = "time,value\n2024-07-15 06:00,31.5\n2024-07-15 18:00,32\n"
+MORNING, EVENING = map(datetime.fromisoformat, ["2024-07-15 06:00", "2024-07-15 18:00"])
+TWO_SENSORS = "device,time,v\na,2024-07-15 06:00,1\nb,2024-07-15 06:01,2\n"
 # The farm is in California, seven hours behind UTC in July.
 EXPECTED = [("07-15 13:00", 31.5), ("07-16 01:00", 32)]
 
@@ -54,6 +56,11 @@ def half_hourly(*values):
     return "time,value\n" + "".join(rows)
 
 
+def zentra_sheet(*data_rows):
+    lines = [line.split(",") for line in ZENTRA.splitlines()]
+    return [lines[index] for index in (0, 1, 2, *data_rows)]
+
+
 FILES = {
     "TOA5 by name": (TOA5, "T(1,1)", "Campbell TOA5"),
     "TOA5 by number": (TOA5, "3", "Campbell TOA5"),
@@ -66,6 +73,56 @@ FILES = {
         HOBO.replace("Date Time, GMT-08:00", "Date-Time (PST)"),
         "3",
         "Onset HOBO",
+    ),
+    "TOA5, joined after a change of program": (TOA5 + TOA5.replace("soil.", "new."), "3", "Campbell TOA5"),
+    "ZENTRA beside its raw data and metadata": (
+        workbook(**{"Raw Data Config 1": zentra_sheet(3, 4), "Processed Data Config 1": zentra_sheet(3, 4),
+                    "Metadata": [["Device", "z6"], ["Site", "north"]]}),
+        "4",
+        "METER ZENTRA",
+    ),
+    "ZENTRA with a sheet for each set of sensors": (
+        workbook(**{"Config 1": [row[:1] + row[3:] for row in zentra_sheet(3)], "Config 2": zentra_sheet(4)}),
+        "Port 2 kPa Matric Potential",
+        "METER ZENTRA",
+    ),
+    "HOBO with spaces after its commas": (HOBO.replace("M,", "M, ").replace(",07/", ", 07/"), "3", "Onset"),
+    "HOBO with its details": (HOBO + "\nDetails\nProduct,U23\nSerial Number,1\n" + HOBO, "3", "Onset HOBO"),
+    "HOBO with a table of events": (HOBO + "#,Date-Time,Host Connected\n1,07/16/24,Logged\n", "3", "Onset"),
+    "HOBO with an offset alone": (HOBO.replace("Date Time, GMT-08:00", "Date-Time (-08)"), "3", "Onset HOBO"),
+    "HOBO with the zone spelled out": (
+        HOBO.replace("Date Time, GMT-08:00", "Date-Time (Pacific Standard Time)"), "3", "Onset HOBO"
+    ),
+    "HOBOconnect workbook": (
+        workbook(
+            Data=[["#", "Date-Time (PST/PDT)", "T (kPa)"], [1, MORNING, 31.5], [2, EVENING, 32]],
+            Events=[["#", "Date-Time (PST/PDT)", "Started"], [1, MORNING, "Logged"]],
+        ),
+        "3",
+        "Onset HOBO",
+    ),
+    "HOBOmobile": (
+        'S/N: 1\nDate Time - GMT -08:00,"T, (kPa)",EOF\n2024-07-15 05:00,31.5,\n2024-07-15 17:00,32,\n',
+        "2",
+        "Onset HOBO",
+    ),
+    "ThingSpeak with the zone's letters": (
+        "created_at,entry_id,field1\n2024-07-15 06:00:00 PDT,1,31.5\n2024-07-15 17:00:00 PST,2,32\n",
+        "field1",
+        "ThingSpeak",
+    ),
+    "a place in the header": (
+        "time (Asia/Tokyo),v\n2024-07-15 22:00,31.5\n2024-07-16 10:00,32\n", "v", "Time"
+    ),
+    "a place in a column": (
+        "time,tz,v\n2024-07-15 22:00,Asia/Tokyo,31.5\n2024-07-16 10:00,Asia/Tokyo,32\n", "v", "Time"
+    ),
+    "Unix time beside an offset": ("ts,utc_offset,v\n1721048400,-07,31.5\n1721091600,-07,32\n", "v", "Time"),
+    "AM and PM apart": ("date,time,AM/PM,v\n2024-07-15,6:00,AM,31.5\n2024-07-15,6:00,PM,32\n", "v", "Time"),
+    "among other sensors": (
+        "sensor,time,v\nprobe,2024-07-15 06:00,31.5\ntank,2024-07-15 07:00,1\nprobe,2024-07-15 18:00,32\n",
+        "v",
+        "Time",
     ),
     "ThingSpeak": (
         'created_at,entry_id,field1\n2024-07-15 13:00:00 UTC,1,"31.5\r\n\r\n"\n'
@@ -88,7 +145,7 @@ FILES = {
         "v",
         "Time",
     ),
-}
+}  # fmt: skip
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -128,6 +185,16 @@ def test_a_zone_in_the_header_stands(sensor):
         (TOA5, ["--column", "1"], "holds the times"),
         (HOBO, ["--column", "4"], "holds no numbers"),
         (HOBO.replace("Date Time, GMT-08:00", "Date-Time (CST)"), ["--column", "3"], "in CST.*--timezone"),
+        (HOBO.replace(", GMT-08:00", " (Eastern Standard Time)"), ["--column", "3"], "Eastern.*--timezone"),
+        (HOBO.replace("GMT-08", "GMT 08"), ["--column", "3"], "in GMT 08:00.*--timezone"),
+        (HOBO.replace("07/15/24", "07.05.24"), ["--column", "3"], "--date-order"),
+        (HOBO + HOBO.replace("-08", "-07"), ["--column", "3"], 'row 7: "Date Time, GMT-07:00"'),
+        (TOA5 + TOA5.replace("Shed", "Barn"), ["--column", "3"], "row 7: "),
+        (PLAIN.replace("06:00", "06:00 IST"), [], "row 2: IST is not a time of America/Los_Angeles"),
+        (PLAIN + "2024-03-10 02:30,1\n", [], "row 4: .*--timezone, as in UTC-08:00"),
+        (PLAIN, ["--column", "value:furlong"], "not a known unit"),
+        (TWO_SENSORS, [], 'say with --series which name under "device" to import: "a", "b"'),
+        (PLAIN, ["--series", "a"], "no column names each row's sensor"),
         ("a,b\n1,2\n", [], "no column holds dates and times"),
         (PLAIN + "noon,3\n", [], 'row 4: "noon" is not a date'),
         (PLAIN + "2024-07-15 06:00,40\n", [], "row 4: row 2 has the same time and another value"),
@@ -168,6 +235,39 @@ def test_another_unit_is_converted_for_a_sensor_with_no_curve(sensor):
     printed = load("time,Tension (hPa)\n2024-07-15 06:00,315\n2024-07-15 07:00,-9999\n")
     assert [raw for _, raw in stored(sensor)] == [pytest.approx(31.5), -9999]
     assert "converted from hPa to kPa" in printed.err
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("tension_hpa", 315),
+        ("mbar", 315),
+        ("T", "315 hPa"),
+        ('"T (RXW 1:2), hPa, Farm"', 315),
+        ("T_30_cm", 31.5),
+    ],
+)
+def test_the_unit_is_found_wherever_it_is_written(sensor, header, cell):
+    load(f"time,{header}\n2024-07-15 06:00,{cell}\n")
+    assert sensor.readings.get().value == pytest.approx(31.5)
+
+
+def test_one_of_several_sensors_is_chosen_by_name(sensor):
+    load(TWO_SENSORS, "--series", "B")
+    assert stored(sensor) == [("07-15 13:01", 2)]
+
+
+def test_clock_times_without_leading_zeros(sensor):
+    load("date,time,v\n2024-07-15,15,1\n2024-07-15,115,2\n")
+    assert stored(sensor) == [("07-15 07:15", 1), ("07-15 08:15", 2)]
+
+
+def test_negative_potential_is_pointed_out_until_it_is_calibrated(sensor):
+    potential = half_hourly(-30, -31)
+    assert "slope of -1" in load(potential, "--dry-run").err
+    sensor.calibrations.create(unit="kPa", signal_curve={"type": "linear", "slope": -1, "offset": 0})
+    assert load(potential).err == ""
+    assert sorted(sensor.readings.values_list("value", flat=True)) == [30, 31]
 
 
 def test_a_signal_with_no_calibration_is_reported(sensor):

@@ -1,106 +1,59 @@
 """Turns grids of laterals by positions, as they are written in the field, into a row for each can."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from fractions import Fraction
 
-from fieldops.audits.files.facts import catch_field, facts_in, with_unit
-from fieldops.audits.files.fields import FIELDS, emitter_place, end_pressure, lateral_number
-from fieldops.tables.body import SUMMARY, is_summary
-from fieldops.tables.cells import Row, is_missing, is_value, name_key, quoted
+from fieldops.audits.files.facts import Facts, catch_field, measured_field, with_unit
+from fieldops.audits.files.fields import FIELDS
+from fieldops.audits.files.grid_header import Grid, grid_header
+from fieldops.audits.files.places import emitter_place
+from fieldops.tables.body import is_summary
+from fieldops.tables.cells import is_missing, is_value, quoted
 from fieldops.tables.faults import Faults
-from fieldops.tables.header import BRACKETED_UNIT, Column, is_rule, named_column
+from fieldops.tables.header import is_rule
 from fieldops.tables.mapping import recognise
+from fieldops.tables.table import Rows
 
 # A can's cells by field, and the row of the file that it stands in.
 CanCells = tuple[int, dict[str, str]]
 
 
-@dataclass
-class Grid:
-    """A header row. Laterals run `down` and emitters `across`, or the other way about."""
+def grid_cans(rows: Rows, given: dict[str, str], facts: Facts, faults: Faults) -> Iterator[CanCells]:
+    """A sheet may hold several grids. What stands above one holds for those below, until it is restated.
 
-    down: str
-    across: str
-    width: int
-    places: dict[int, str] = field(default_factory=dict)  # by index of the cell
-    named: dict[str, Column] = field(default_factory=dict)
-    end_pressures: dict[Fraction, Column] = field(default_factory=dict)  # 0 at the head, 1 at the tail
-    unit: str = ""
-    unused: list[str] = field(default_factory=list)
-
-
-def grid_header(cells: list[str]) -> Grid | None:
-    if len(cells) < 3:
-        return None
-    grid = Grid("lateral", "emitter", len(cells))
-    for index, cell in enumerate(cells):
-        _take_header_cell(grid, index, cell)
-    if len(grid.places) < 2 or {"lateral", "emitter"} <= grid.named.keys():
-        return None
-    if "emitter" in grid.named or all(emitter_place(place) is None for place in grid.places.values()):
-        grid.down, grid.across = "emitter", "lateral"
-    if grid.down not in grid.named:
-        # With no word in its corner, only numbers that rise along the row tell a header from a row of cans.
-        if 0 in grid.places or is_value(cells[0]) or SUMMARY.fullmatch(cells[0]) or not _rises(grid):
-            return None
-        grid.named[grid.down] = named_column(1, cells[0])
-    return grid
-
-
-def _take_header_cell(grid: Grid, index: int, cell: str) -> None:
-    bracketed = BRACKETED_UNIT.fullmatch(cell)
-    name, unit = bracketed.groups() if bracketed and catch_field(bracketed[2]) else (cell, "")
-    grid.unit = grid.unit or unit
-    if emitter_place(name) is not None or lateral_number(name) is not None:
-        grid.places[index] = name
-        return
-    if at_end := end_pressure(named_column(index + 1, cell)):
-        grid.end_pressures.setdefault(*at_end)
-        return
-    # The corner may name both ways: "Lateral \ Emitter".
-    corner = name.replace("\\", "/").split("/")[0] if "lateral" in name_key(name) else name
-    found = recognise(named_column(index + 1, corner), FIELDS)
-    if found and found[0] in ("volume_ml", "flow_lph"):
-        grid.unit = grid.unit or found[1].unit
-    elif found:
-        grid.named.setdefault(*found)
-    elif cell and index and not SUMMARY.fullmatch(cell):
-        grid.unused.append(cell)
-
-
-def _rises(grid: Grid) -> bool:
-    numbers = [int(place) for place in grid.places.values() if place.isdecimal()]
-    return numbers == sorted(set(numbers))
-
-
-def grid_cans(rows: Iterable[Row], given: dict[str, str], faults: Faults) -> Iterator[CanCells]:
-    """A sheet may hold several grids. What stands above one holds for those below, until it is restated."""
-    facts: dict[str, str] = {}
+    A grid under a caption such as "Pressure (kPa)" gives cans that have only a pressure.
+    """
     grid = None
+    catch_unit = ""
     for number, raw_cells in rows:
         cells = [cell.strip() for cell in raw_cells]
-        if is_rule(cells) or is_summary([cell for cell in cells if cell]):
+        filled = [cell for cell in cells if cell]
+        if is_rule(cells) or is_summary(filled):
             continue
-        if grid and _is_row_of(grid, cells):
+        if grid and grid.has_row(cells):
             if any(cells[grid.width :]):
                 faults.add(number, f"it has {len(cells)} cells and the header has {grid.width}.")
-            stated = {"unit": "", **given, **facts, **({"unit": grid.unit} if grid.unit else {})}
+            stated = {**given, **facts.stated, "unit": grid.unit or catch_unit or given.get("unit", "")}
             yield from ((number, can) for can in _cans(grid, cells + [""] * grid.width, stated))
+        elif grid and len(filled) > 1 and all(measured_field(cell.strip("()[]")) for cell in filled):
+            grid.units |= {index: cell.strip("()[]") for index, cell in enumerate(cells) if cell}
         elif (header := grid_header(cells)) and (grid is None or _may_follow(header, cells)):
             grid = header
-            if grid.unused:
-                faults.source.warn(f"Columns not used: {', '.join(map(quoted, grid.unused[:10]))}.")
-        elif stated := facts_in(cells):
-            facts.update(stated)
-        elif grid and sum(map(is_value, cells)) > 1:
+            # A caption of pressures is for one grid; any other holds on.
+            caption = facts.stated.pop("unit", "")
+            catch_unit = caption if catch_field(caption) else catch_unit
+            grid.unit = grid.unit or caption
+            _check_unused(grid, number, faults)
+        elif not facts.take(cells) and grid and sum(map(is_value, cells)) > 1:
             faults.add(number, f"it holds numbers, but no {grid.down}")
 
 
-def _is_row_of(grid: Grid, cells: list[str]) -> bool:
-    index = grid.named[grid.down].number - 1
-    read = lateral_number if grid.down == "lateral" else emitter_place
-    return index < len(cells) and read(cells[index]) is not None
+def _check_unused(grid: Grid, row: int, faults: Faults) -> None:
+    for index, cell in grid.unused.items():
+        if min(grid.places) < index < max(grid.places):
+            faults.add(row, f"{quoted(cell)} stands among the positions, but is none such as 33, 1/3 or Tail")
+    if grid.unused:
+        faults.source.warn(f"Columns not used: {', '.join(map(quoted, list(grid.unused.values())[:10]))}.")
 
 
 def _may_follow(header: Grid, cells: list[str]) -> bool:
@@ -115,8 +68,16 @@ def _cans(grid: Grid, cells: list[str], stated: dict[str, str]) -> list[dict[str
     cans = []
     for index, place in grid.places.items():
         cell = "" if is_missing(cells[index]) else cells[index]
-        name = catch_field(stated["unit"] or cell.lstrip("0123456789.,' ")) or "volume_ml"
-        cans.append({**shared, grid.across: place, name: with_unit(cell, stated["unit"])})
-    for end, column in grid.end_pressures.items():
-        cans[-1 if end else 0]["pressure_kpa"] = with_unit(cells[column.number - 1], column.unit)
+        unit = grid.units.get(index) or stated["unit"]
+        name = measured_field(unit) or catch_field(cell.lstrip("0123456789.,' ")) or "volume_ml"
+        cans.append({**shared, grid.across: place, name: with_unit(cell, unit)})
+    ends = cans[0], cans[-1]
+    for index, place in grid.pressures.items():
+        pressure = {"pressure_kpa": with_unit(cells[index], grid.units[index])}
+        at = emitter_place(place)
+        if isinstance(at, Fraction) and at.denominator == 1 and grid.across == "emitter":
+            # A pressure at an end of the lateral goes with the can nearest to that end.
+            ends[int(at)].update(pressure)
+        else:
+            cans.append({**shared, grid.across: place, **pressure})
     return cans

@@ -1,8 +1,6 @@
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
-from fractions import Fraction
 from functools import partial
 from math import isnan
 
@@ -10,16 +8,17 @@ import numpy as np
 from django.utils.translation import gettext_lazy as _
 
 from fieldops.audits.cans import AuditSheet, CanReading
-from fieldops.audits.files.fields import FIELDS, emitter_place, lateral_number
-from fieldops.audits.files.layouts import can_records
+from fieldops.audits.files.fields import FIELDS
+from fieldops.audits.files.layouts import GRID, can_records
+from fieldops.audits.files.positions import can_positions
 from fieldops.audits.models import Audit
 from fieldops.audits.saving import check_audits, save_audits
 from fieldops.errors import InputError
 from fieldops.farms.importing import SAMPLE_ROWS, Importer, Understood, counted
-from fieldops.farms.models import Farm, Lateral, Plot, User
+from fieldops.farms.models import Farm, Plot, User
 from fieldops.farms.plot_names import named_plots
 from fieldops.farms.roles import Can
-from fieldops.tables.cells import NUMBER, quoted
+from fieldops.tables.cells import NUMBER
 from fieldops.tables.faults import listed_rows
 from fieldops.tables.header import Column
 from fieldops.tables.numbers import parse_number
@@ -52,16 +51,17 @@ class AuditImporter(Importer):
 
     def read(self, source: Source, farm: Farm, target: None) -> Understood:
         layout, records, columns, in_file = can_records(self.table(source))
-        sheets = _sheets(records, columns, farm)
+        sheets = _sheets(records, columns, farm, in_grids=layout == GRID)
         try:
             check_audits(farm, sheets)
         except InputError as error:
             raise source.error("nothing was imported.", error.problems) from None
         _warn_of_replacements(sheets, farm, source)
+        can_count = sum(len(sheet.cans) for sheet in sheets)
         cans = [(sheet, can.with_flow()) for sheet in sheets[:SAMPLE_ROWS] for can in sheet.cans]
         return Understood(
             layout=layout,
-            summary=f"{counted(len(sheets), 'audit')} of {counted(len(records), 'can')}",
+            summary=f"{counted(len(sheets), 'audit')} of {counted(can_count, 'can')}",
             columns=in_file,
             first=min(sheet.day for sheet in sheets),
             last=max(sheet.day for sheet in sheets),
@@ -71,23 +71,21 @@ class AuditImporter(Importer):
         )
 
 
-def _sheets(records: Records, columns: dict[str, Column], farm: Farm) -> list[AuditSheet]:
+def _sheets(records: Records, columns: dict[str, Column], farm: Farm, *, in_grids: bool) -> list[AuditSheet]:
     plots = named_plots(records, columns["plot"], farm)
     days = records.dates(columns["date"]).tolist()
-    positions = list(_positions(records, columns, plots, farm))
+    positions = list(can_positions(records, columns, plots, farm))
     amounts = [_amounts(records, columns, name) for name in CanReading._fields[2:]]
     records.faults.check()
     cans: dict[tuple[Plot, date], list[tuple[int, CanReading]]] = defaultdict(list)
-    blank = []
     for row, plot, day, position, *measured in zip(
         records.rows, plots, days, positions, *amounts, strict=True
     ):
         assert plot is not None
-        can = CanReading(*position, *measured)
-        if can.volume_ml is None and can.flow_lph is None:
-            blank.append(row)
-        cans[plot, day].append((int(row), can))
-    if blank:
+        cans[plot, day].append((int(row), CanReading(*position, *measured)))
+    if in_grids:
+        cans = {audit: _with_pressures(numbered) for audit, numbered in cans.items()}
+    if blank := [row for numbered in cans.values() for row, can in numbered if _is_blank(can)]:
         records.source.warn(f"Blank cans are left out of the results, not read as 0: {listed_rows(blank)}.")
     return [
         AuditSheet(plot, day, [can for _, can in numbered], rows=[row for row, _ in numbered])
@@ -95,27 +93,23 @@ def _sheets(records: Records, columns: dict[str, Column], farm: Farm) -> list[Au
     ]
 
 
-def _positions(
-    records: Records, columns: dict[str, Column], plots: list[Plot | None], farm: Farm
-) -> Iterator[tuple[int, int]]:
-    emitter_counts: dict[tuple[int, int], int] | None = None
-    cells = zip(records.texts(columns["lateral"]), records.texts(columns["emitter"]), strict=True)
-    for row, plot, (lateral_cell, emitter_cell) in zip(records.rows, plots, cells, strict=True):
-        lateral, emitter = lateral_number(lateral_cell), emitter_place(emitter_cell)
-        if lateral is None:
-            records.faults.add(row, f"{quoted(lateral_cell)} is not a lateral's number")
-        elif emitter is None:
-            records.faults.add(row, f"{quoted(emitter_cell)} is not an emitter's number")
-        elif isinstance(emitter, Fraction) and plot:
-            if emitter_counts is None:
-                laterals = Lateral.objects.filter(plot__farm=farm).values_list("plot", "number", "emitters")
-                emitter_counts = {(plot_id, number): count for plot_id, number, count in laterals.iterator()}
-            if (plot.pk, lateral) not in emitter_counts:
-                records.faults.add(
-                    row, f"{plot.slug} has no lateral {lateral} to find {quoted(emitter_cell)} on"
-                )
-            emitter = max(1, round(emitter * emitter_counts.get((plot.pk, lateral), 0)))
-        yield lateral or 0, int(emitter or 0)
+def _with_pressures(cans: list[tuple[int, CanReading]]) -> list[tuple[int, CanReading]]:
+    """Give each pressure that a grid lists apart to the can at its position."""
+    caught = {can.position for _, can in cans if not _is_blank(can) and can.pressure_kpa is None}
+    pressures: dict[tuple[int, int], float | None] = {}
+    rest = []
+    for row, can in cans:
+        if _is_blank(can) and can.position in caught and can.position not in pressures:
+            pressures[can.position] = can.pressure_kpa
+        else:
+            rest.append((row, can))
+    return [
+        (row, can._replace(pressure_kpa=pressures.get(can.position, can.pressure_kpa))) for row, can in rest
+    ]
+
+
+def _is_blank(can: CanReading) -> bool:
+    return can.volume_ml is None and can.flow_lph is None
 
 
 def _amounts(records: Records, columns: dict[str, Column], name: str) -> list[float | None]:

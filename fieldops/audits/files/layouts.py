@@ -1,21 +1,23 @@
 """Brings either layout of an audit sheet to one table with a row for each can."""
 
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import islice
 from typing import NamedTuple
 
-from fieldops.audits.files.facts import catch_field, facts_in, with_unit
+from fieldops.audits.files.facts import Facts, catch_field, with_unit
 from fieldops.audits.files.fields import FIELDS
-from fieldops.audits.files.grid import grid_cans, grid_header
+from fieldops.audits.files.grid import grid_cans
+from fieldops.audits.files.grid_header import grid_header
 from fieldops.tables.cells import quoted
 from fieldops.tables.faults import Faults
 from fieldops.tables.header import Column, named_column
 from fieldops.tables.limits import HEAD_LINES
-from fieldops.tables.mapping import match_columns, require_columns, warn_of_unused
+from fieldops.tables.mapping import chosen_columns, match_columns, recognise, require_columns, warn_of_unused
 from fieldops.tables.records import Records
 from fieldops.tables.table import Table
 
 MAX_CANS_IN_FILE = 500_000
+GRID = "Grid of laterals by positions"
 
 
 class CanRecords(NamedTuple):
@@ -31,22 +33,30 @@ def can_records(table: Table) -> CanRecords:
         given["minutes"] = with_unit(given["minutes"], "min")
     if "unit" in given and not catch_field(given["unit"]):
         raise table.source.error(f"--unit {quoted(given['unit'])} is not mL, L or L/h.")
-    columns = match_columns(table, FIELDS)
-    head = ([cell.strip() for cell in cells] for _, cells in islice(table.rows, HEAD_LINES))
-    measured = columns.keys() & {"volume_ml", "flow_lph"} and columns.keys() & {"lateral", "emitter"}
-    if not measured and not {"lateral", "emitter"} <= columns.keys() and any(map(grid_header, head)):
-        cans = _from_grids(table, given)
-    else:
-        cans = _from_rows(table, columns, given)
+    cans = _from_grids(table, given) if _holds_grid(table) else _from_rows(table, given)
     for name in given.keys() & cans.columns.keys():
         if given[name] not in cans.records.texts(cans.columns[name]):
             table.source.warn(f"The file gives its own {name}, so --{name} was not used.")
     return cans
 
 
-def _from_rows(table: Table, in_file: dict[str, Column], given: dict[str, str]) -> CanRecords:
-    above = {name: text for cells in table.preamble for name, text in facts_in(cells).items() if text}
-    facts = {**given, **above}
+def _holds_grid(table: Table) -> bool:
+    recognised = (recognise(column, FIELDS) for column in table.columns)
+    names = {found[0] for found in recognised if found}
+    names |= {name for name, column in chosen_columns(table, FIELDS).items() if column}
+    if {"lateral", "emitter"} <= names or (
+        names & {"volume_ml", "flow_lph"} and names & {"lateral", "emitter"}
+    ):
+        return False
+    return any(grid_header([cell.strip() for cell in cells]) for _, cells in islice(table.rows, HEAD_LINES))
+
+
+def _from_rows(table: Table, given: dict[str, str]) -> CanRecords:
+    in_file = match_columns(table, FIELDS)
+    above = Facts(table.rows.separator, table.source)
+    for cells in table.preamble:
+        above.take(cells)
+    facts = {**given, **{name: text for name, text in above.stated.items() if text}}
     stated: dict[str, str] = {
         name: facts[name] for name in ("plot", "date", "minutes") if name in facts and name not in in_file
     }
@@ -63,17 +73,20 @@ def _from_rows(table: Table, in_file: dict[str, Column], given: dict[str, str]) 
         records.set_texts(columns[name], [text] * len(records))
     if "volume_ml" in columns and not columns["volume_ml"].unit:
         columns["volume_ml"] = replace(columns["volume_ml"], unit=facts.get("unit", ""))
-    for name in ("plot", "date", "lateral"):
-        _fill_down(records, columns[name])
+    for name in [name for name in ("plot", "date", "lateral", "minutes") if name in columns]:
+        records.fill_down(columns[name])
     return CanRecords("A row per can", records, columns, in_file)
 
 
 def _from_grids(table: Table, given: dict[str, str]) -> CanRecords:
     faults = Faults(table.source)
-    cans = list(islice(grid_cans(table.rows, given, faults), MAX_CANS_IN_FILE + 1))
-    if not 0 < len(cans) <= MAX_CANS_IN_FILE:
+    facts = Facts(table.rows.separator, table.source)
+    cans = list(islice(grid_cans(table.rows, given, facts, faults), MAX_CANS_IN_FILE + 1))
+    if len(cans) > MAX_CANS_IN_FILE:
+        raise table.source.error(f"there are over {MAX_CANS_IN_FILE:,} cans. Split the file.")
+    if not cans:
         faults.check()
-        raise table.source.error(f"the grid must have from 1 to {MAX_CANS_IN_FILE:,} cans.")
+        raise table.source.error("there are no rows of cans below the grid's header.")
     names = [name for name in FIELDS if any(name in can for _, can in cans)]
     for name in ("plot", "date", *(["minutes"] if "volume_ml" in names else [])):
         if name not in names:
@@ -84,20 +97,5 @@ def _from_grids(table: Table, given: dict[str, str]) -> CanRecords:
     rows = ((row, [can.get(name, "") for name in names]) for row, can in cans)
     records = Records(rows, columns.values(), faults, table.decimal_marks())
     for name in ("plot", "date"):
-        _fill_down(records, columns[name])
-    return CanRecords("Grid of laterals by positions", records, columns, {})
-
-
-def _fill_down(records: Records, column: Column) -> None:
-    """Fill the blanks of a column whose values are each written once, as in merged cells.
-
-    Where a value is ever repeated in the next row, a blank is an omission, and stays a fault.
-    """
-    cells = list(records.texts(column))
-    by_row = dict(zip(records.rows.tolist(), cells, strict=True)).values()
-    if all(cells) or any(above and above == below for above, below in pairwise(by_row)):
-        return
-    for index in range(1, len(cells)):
-        cells[index] = cells[index] or cells[index - 1]
-    records.set_texts(column, cells)
-    records.source.warn(f"Blank cells under {quoted(column.label)} were given the value above them.")
+        records.fill_down(columns[name])
+    return CanRecords(GRID, records, columns, {})
