@@ -18,6 +18,8 @@ SOIL_INTERVAL, PIPE_INTERVAL = timedelta(minutes=30), timedelta(minutes=10)
 GAUGE_SPAN_KPA = 250
 # The onion's logger had a flat battery.
 OUTAGE = ("onion-20cm", range(92, 94))
+# This one had a wet connector, and sent its logger's error code.
+FAULT = ("tomato-north-30cm", 96, -9999)
 
 
 class Devices:
@@ -52,6 +54,8 @@ class Devices:
         """None for a kind of sensor that a visitor has added and that is not simulated."""
         plot, day = sensor.plot, moment.date()
         assert plot is not None
+        if (sensor.slug, self.story.number_of(day)) == FAULT[:2] and moment.hour < 12:
+            return FAULT[2]
         noise = chance(sensor.slug, moment.timestamp()).gauss(0, 1)
         minutes_in = (moment - datetime.combine(day, RUNS_START, moment.tzinfo)) / timedelta(minutes=1)
         running = 0 <= minutes_in < self.minutes[plot.pk].get(day, 0)

@@ -184,3 +184,21 @@ def test_a_farm_overrides_the_catalogue_for_itself_alone(load):
     load(GARDEN.replace("slug: garden", "slug: other"))
     figures = Crop.objects.order_by("farm__slug").values_list("kc_initial", "kc_mid")
     assert list(figures) == [(0.6, 1.0), (0.6, 1.15)]
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed"),
+    [
+        ("station: pan", "station: PAN"),
+        ("    area_m2: ", "\xa0 \xa0 area_m2:\xa0"),
+        ("2026-05-20", "20 May 2026"),
+    ],
+)
+def test_a_retyped_file_reads_like_the_clean_one(load, clean, typed):
+    load(GARDEN)
+    assert "no change" in load(GARDEN.replace(clean, typed))
+
+
+def test_a_name_cannot_hold_a_terminals_control_codes(load):
+    with pytest.raises(CommandError, match="not text"):
+        load(GARDEN.replace("El Niño", '"\\e[32mGreen"'))

@@ -1,5 +1,6 @@
 """Checks a farm file's entries and copies their values to models. Each problem says where it is."""
 
+import unicodedata
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -106,7 +107,7 @@ def _parser(field: models.Field) -> forms.Field:
     parser = form_field(field, required=False)
     assert parser is not None
     if isinstance(parser, forms.DateField):
-        parser.input_formats = ["%Y-%m-%d", "%Y/%m/%d"]
+        parser.input_formats = ["%Y-%m-%d", "%Y/%m/%d", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y"]
         parser.error_messages["invalid"] = "Write the date as YYYY-MM-DD."
     return parser
 
@@ -127,7 +128,7 @@ def _value(field: models.Field, given: Any) -> Any:
     text = str(given).strip()
     if not text.isprintable() and isinstance(given, str):
         text = " ".join(text.split())
-    if any(character == "\0" or "\ud800" <= character <= "\udfff" for character in text):
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
         raise ValidationError("holds a character that is not text.")
     try:
         return text if field.choices else _parser(field).to_python(text)

@@ -71,6 +71,8 @@ class PlotReader:
 
     def find(self, model: Any, key: str, given: Any) -> Any:
         own, name = self.parts[model], str(given).strip()
+        if name not in own and len(alike := [slug for slug in own if slug.lower() == name.lower()]) == 1:
+            name = alike[0]
         listed = catalogue.entries(model) if model in (Crop, Soil) else {}
         slug = name if name in own or not listed else catalogue.catalogue_slug(model, name)
         if slug in listed and slug not in own:

@@ -24,6 +24,8 @@ class Entry(dict[str, Any]):
 
 
 def parse(text: str) -> Any:
+    # Text pasted from a web page or an email has no-break spaces, which YAML takes for letters.
+    text = text.replace("\xa0", " ")
     if text.lstrip().startswith("{"):
         try:
             return json.loads(text, object_pairs_hook=_json_entry)
