@@ -9,6 +9,7 @@ import pytest
 from tests.services.servers import fieldops, fresh_site_env, postgres
 
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server", "django_db_setup", "django_db_blocker"}
+NOT_TO_BE_HAD = "has no build for this platform"
 
 
 def pytest_addoption(parser):
@@ -41,7 +42,8 @@ def uses_database(item):
 
 
 def forbidding_skips(report, config):
-    if config.option.forbid_skips and report.skipped and not hasattr(report, "wasxfail"):
+    skipped = report.skipped and not hasattr(report, "wasxfail")
+    if config.option.forbid_skips and skipped and NOT_TO_BE_HAD not in report.longrepr[-1]:
         report.outcome, report.longrepr = "failed", f"Skips are forbidden. {report.longrepr[-1]}"
     return report
 
