@@ -10,7 +10,9 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager, suppress
+from itertools import cycle
 from pathlib import Path
+from threading import Lock
 from urllib.parse import quote
 
 import psutil
@@ -23,12 +25,29 @@ SITE_VARIABLES = ("FIELDOPS_", "CELERY_", "DATABASE_URL", "REDIS_URL", "MQTT_URL
 NO_WEATHER_SERVICES = {
     f"FIELDOPS_{name}_URL": "" for name in ("OPEN_METEO", "OPEN_METEO_CUSTOMER", "NASA_POWER")
 }
+PORTS_PER_PROCESS = 400
+
+
+def _ports():
+    """This process's own block of ports, which it claims by holding the first.
+
+    They lie below those that the kernel hands out, so nothing takes one while its server is down.
+    """
+    for first in range(20_000, 32_000, PORTS_PER_PROCESS):
+        with suppress(OSError), socket.create_server(("127.0.0.1", first)):
+            for port in cycle(range(first + 1, first + PORTS_PER_PROCESS)):
+                with suppress(OSError), socket.socket() as probe:
+                    probe.bind(("127.0.0.1", port))
+                    probe.close()
+                    yield port
+
+
+_own_ports, _one_thread = _ports(), Lock()
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    with _one_thread:
+        return next(_own_ports)
 
 
 def listening(port):
