@@ -65,7 +65,9 @@ def _queue() -> Part:
 
 def _become_broker(argv: list[str]) -> None:
     # NATS has no level that logs only faults, and its banner would bury the site's address.
-    sieve = subprocess.Popen(["grep", "--line-buffered", "-vF", "[INF]"], stdin=subprocess.PIPE)
+    # The one plain password is the site's own, in a file that only its owner can read.
+    noise = ["-e", "[INF]", "-e", "Plaintext passwords detected"]
+    sieve = subprocess.Popen(["grep", "--line-buffered", "-vF", *noise], stdin=subprocess.PIPE)
     assert sieve.stdin
     os.dup2(sieve.stdin.fileno(), 2)
     os.execv(argv[0], argv)
@@ -98,11 +100,7 @@ def _start_brokers(supervisor: Supervisor) -> Part | None:
     if queue_part:
         _await(supervisor, "The queue", queue.accepts)
     if broker:
-        _await(
-            supervisor,
-            "The broker",
-            preflight.broker_accepts,
-        )
+        _await(supervisor, "The broker", preflight.broker_accepts)
     return broker
 
 
