@@ -2,6 +2,7 @@
 
 from datetime import UTC, date, datetime
 
+from django.db import connection, transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
 from fieldops.farms.models import Farm, Plot
@@ -29,3 +30,11 @@ def lock_plans(farm: Farm) -> None:
     On SQLite the transaction itself does that. Rows that refer to the farm can still be added.
     """
     Farm.objects.select_for_update(no_key=True).filter(pk=farm.pk).values_list("pk").first()
+
+
+def plans_are_locked(farm: Farm) -> bool:
+    """Whether someone is writing the farm's plans now. SQLite has one writer in all, and cannot tell."""
+    if not connection.features.has_select_for_update_skip_locked:
+        return False
+    with transaction.atomic():
+        return not Farm.objects.select_for_update(no_key=True, skip_locked=True).filter(pk=farm.pk).exists()

@@ -10,10 +10,10 @@ from django.utils.translation import ngettext
 from fieldops.alerts.outbox import notify
 from fieldops.farms.models import Farm
 from fieldops.web.tags import hours_minutes, number
+from scheduling.cards import Card, cards_for, lift_common_notes, ordered_ids
 from scheduling.due import unplanned
 from scheduling.models import Plan
-from scheduling.notes import plan_notes
-from scheduling.summary import OUT_OF_SEASON, RUNS, in_reading_order, plans_on, totals
+from scheduling.summary import OUT_OF_SEASON, RUNS, plans_on, totals
 
 MAX_PLOTS_LISTED = 60
 
@@ -29,8 +29,10 @@ def send_morning_plan(farm: Farm, today: date) -> None:
     headline = ngettext("%(runs)d plot to run", "%(runs)d plots to run", count["runs"]) % count
     if count["no_advice"]:
         headline = f"{headline}, {_('%(no_advice)d with no advice') % count}" if advised else _("no advice")
-    shown = in_reading_order(plans.filter(RUNS | ~OUT_OF_SEASON)).select_related("plot", "setup")
-    paragraphs = [_paragraph(plan) for plan in shown[:MAX_PLOTS_LISTED]]
+    shown = ordered_ids(plans.filter(RUNS | ~OUT_OF_SEASON))[:MAX_PLOTS_LISTED]
+    cards = cards_for(farm, today, shown, most_runs=2000)
+    paragraphs = [_("All plots below: %(note)s") % {"note": note.text} for note in lift_common_notes(cards)]
+    paragraphs += map(_paragraph, cards)
     if listed > MAX_PLOTS_LISTED:
         paragraphs.append(_("There are %(more)d more plots.") % {"more": listed - MAX_PLOTS_LISTED})
     address = settings.SITE_URL + farm.get_absolute_url()
@@ -49,5 +51,12 @@ def run_in_words(plan: Plan) -> str:
     )
 
 
-def _paragraph(plan: Plan) -> str:
-    return "\n  ".join([f"{plan.plot}: {run_in_words(plan)}", *(note.text for note in plan_notes(plan))])
+def _paragraph(card: Card) -> str:
+    lines = [f"{card.plan.plot}: {run_in_words(card.plan)}"]
+    if card.pulses > 1:
+        each = {"pulses": card.pulses, "each": hours_minutes(card.pulse_minutes)}
+        lines.append(_("%(pulses)d pulses of %(each)s.") % each)
+    if card.turns:
+        lines.append(", ".join(turn.times for turn in card.turns))
+    lines += [note.text for note in card.notes] + [text for _alert, text in card.warnings]
+    return "\n  ".join(lines)

@@ -1,6 +1,6 @@
 """What a plan has to say besides its number, in the same words on pages, in exports and in messages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -26,6 +26,9 @@ REASONS = {
     ),
     Status.POSTPONED: gettext_lazy(
         "Postponed for %(forecast).1f mm of forecast rain: %(need).1f mm stays owed."
+    ),
+    Status.LENGTHENED: gettext_lazy(
+        "Raised to the shortest run of %(shortest)s: %(need).1f mm is owed, and the crop cannot wait."
     ),
     Status.CAPPED: gettext_lazy(
         "Cut to the longest run of %(longest)s: the rest of the %(need).1f mm is carried forward."
@@ -57,6 +60,12 @@ class Note(NamedTuple):
 def plan_notes(plan: Plan) -> list[Note]:
     """Select `setup` with the plan."""
     return [*_decision(plan), *(_inputs(plan) if plan.in_season else ())]
+
+
+def common_notes(plans: Iterable[Plan]) -> list[Note]:
+    """What holds for every plot in season, if there are several, and so needs saying only once."""
+    each = [plan_notes(plan) for plan in plans if plan.in_season]
+    return [note for note in each[0] if all(note in notes for notes in each)] if len(each) > 1 else []
 
 
 def pulses(plan: Plan) -> int:

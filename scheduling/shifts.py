@@ -8,6 +8,7 @@ from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
 from django.db.models import QuerySet
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from fieldops.agronomy.shifts import Demand, finishing_at_close, pack
@@ -29,6 +30,15 @@ class Turn(NamedTuple):
     start: datetime
     end: datetime
     flow_lph: float
+    midnight: datetime
+
+    @property
+    def times(self) -> str:
+        """On the farm's clock. A turn that leaves the plan's day names its days: it is the coming night's."""
+        start, end = (moment.astimezone(self.midnight.tzinfo) for moment in (self.start, self.end))
+        last_day = (end - MINUTE).date()
+        first = date_format(start, "H:i" if last_day == self.midnight.date() else "D H:i")
+        return f"{first}–{date_format(end, 'H:i' if last_day == start.date() else 'D H:i')}"
 
 
 @dataclass(frozen=True)
@@ -85,9 +95,8 @@ def rosters(farm: Farm, day: date, sources: Iterable[WaterSource]) -> list[Roste
 
 
 def _roster(farm: Farm, day: date, source: WaterSource, plans: list[Plan]) -> Roster:
-    opens, closes = (
-        (farm.start_of(day) + offset).astimezone(UTC) for offset in window(source, farm.planning_time)
-    )
+    midnight = farm.start_of(day)
+    opens, closes = ((midnight + offset).astimezone(UTC) for offset in window(source, farm.planning_time))
     length = (closes - opens) // MINUTE
     demands = [_demand(plan) for plan in plans]
     slots = pack(demands, source.max_flow_lph or math.inf, length)
@@ -97,10 +106,8 @@ def _roster(farm: Farm, day: date, source: WaterSource, plans: list[Plan]) -> Ro
     turns, placed = [], Counter[int]()
     for start, end, index in sorted(slots):
         placed[index] += end - start
-        flow_lph = demands[index].flow_lph
-        turns.append(
-            Turn(shifts[start], plans[index], opens + start * MINUTE, opens + end * MINUTE, flow_lph)
-        )
+        times = opens + start * MINUTE, opens + end * MINUTE
+        turns.append(Turn(shifts[start], plans[index], *times, demands[index].flow_lph, midnight))
     left_out = [(plan, demands[index].minutes - placed[index]) for index, plan in enumerate(plans)]
     return Roster(source, opens, closes, turns, [(plan, minutes) for plan, minutes in left_out if minutes])
 

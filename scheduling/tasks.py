@@ -7,7 +7,7 @@ from django.utils import timezone
 from fieldops.celery import app, sweep
 from fieldops.farms.models import Farm, Plot, PlotChange
 from fieldops.health.heartbeat import beat
-from scheduling.due import planning_is_due, planning_moment, unplanned
+from scheduling.due import planning_is_due, planning_moment, plans_are_locked, unplanned
 from scheduling.models import FollowUp, Plan
 
 logger = logging.getLogger(__name__)
@@ -49,7 +49,9 @@ def _unplanned_since(now: datetime) -> dict[int, datetime]:
 def plan_one_farm(farm_id: int) -> None:
     from scheduling.planner import plan_due
 
-    if farm := Farm.objects.filter(pk=farm_id).first():
+    farm = Farm.objects.filter(pk=farm_id).first()
+    # Each sweep names a slow farm again. Waiting for it would take every worker from the other farms.
+    if farm and not plans_are_locked(farm):
         plan_due(farm)
 
 

@@ -93,10 +93,13 @@ def _run_steps(plan: Any) -> Iterator[Step]:
         starts = float(runtime.pulse_count(minutes, fill, setup.max_pulse_minutes or np.nan))
         terms = [(_("watering time"), float(minutes)), (_("starts"), starts), (_("line fill"), fill)]
         yield _step(_("With filling the lines"), "{} + {} × {}", terms, minutes + starts * fill, "min")
-    if plan.status == Plan.Status.CAPPED:
-        yield _step(
-            _("Cut to"), "{}", [(_("longest run"), setup.max_run_minutes)], plan.advised_minutes, "min"
-        )
+    limits = {
+        Plan.Status.CAPPED: (_("Cut to"), _("longest run")),
+        Plan.Status.LENGTHENED: (_("Raised to"), _("shortest run")),
+    }
+    if plan.status in limits:
+        title, limit = limits[plan.status]
+        yield _step(title, "{}", [(limit, plan.advised_minutes)], plan.advised_minutes, "min")
     else:
         terms = [per_plant, (_("area"), setup.area_m2), *spacings]
         yield _step(_("Water for the plot"), "{} × {} ÷ ({} × {})", terms, litres * setup.plants, "L")
@@ -118,11 +121,11 @@ Row = tuple[str, float | None, str, str]
 
 def _weather_inputs(plan: Any) -> Iterator[Row]:
     yield "ETo", plan.eto_mm, "mm", plan.eto_source or _("No weather")
-    observed = (
-        _("Observed by the time of the advice") if plan.rain_mm is not None else _("None reported by then")
-    )
-    yield _("Rain"), plan.rain_mm, "mm", observed
-    if plan.forecast_rain_mm and plan.rain_mm is None:
+    observed = _("None reported") if plan.rain_mm is None else _("Observed")
+    yield _("Rain"), plan.rain_mm, "mm", _("%(observed)s by the time of the advice") % {"observed": observed}
+    if plan.rain_mm:
+        yield _("Effective share of rain"), plan.setup.effective_rain_fraction, "", _("The plot's set-up")
+    if plan.forecast_rain_mm:
         yield _("Forecast rain"), plan.forecast_rain_mm, "mm", _("Not credited until it falls")
     openings = {
         Plan.Opening.FIRST_DAY: _("The ledger's first day"),
@@ -175,6 +178,7 @@ def _system_inputs(plan: Any) -> Iterator[Row]:
     yield _("Emitters per plant"), setup.emitters_per_plant, "", given
     yield _("Row spacing"), setup.row_spacing_m, "m", given
     yield _("Plant spacing"), setup.plant_spacing_m, "m", given
+    yield _("Area"), setup.area_m2, "m²", given
     if setup.cover_fraction:
         cover = _("From a canopy cover of %(cover)s") % {"cover": shown(setup.cover_fraction)}
         yield _("Cover factor"), setup.ground_share, "", cover

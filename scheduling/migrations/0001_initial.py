@@ -79,7 +79,7 @@ class Migration(migrations.Migration):
                 ('date', models.DateField()),
                 ('planned_at', models.DateTimeField()),
                 ('after_the_fact', models.BooleanField()),
-                ('status', models.CharField(choices=[('run', 'Run'), ('capped', 'Longest run'), ('not_needed', 'No water needed'), ('rest_day', 'Not a watering day'), ('too_short', 'Too little to run'), ('postponed', 'Waiting for rain'), ('not_planted', 'Nothing planted'), ('season_over', 'Season over'), ('dormant', 'Dormant'), ('no_weather', 'No weather'), ('bad_setup', 'Set-up unusable')], max_length=12)),
+                ('status', models.CharField(choices=[('run', 'Run'), ('capped', 'Longest run'), ('lengthened', 'Shortest run'), ('not_needed', 'No water needed'), ('rest_day', 'Not a watering day'), ('too_short', 'Too little to run'), ('postponed', 'Waiting for rain'), ('not_planted', 'Nothing planted'), ('season_over', 'Season over'), ('dormant', 'Dormant'), ('no_weather', 'No weather'), ('bad_setup', 'Set-up unusable')], max_length=12)),
                 ('eto_mm', models.FloatField(null=True)),
                 ('eto_method', models.CharField(blank=True, max_length=32)),
                 ('eto_source', models.TextField(blank=True)),

@@ -3,7 +3,6 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fieldops.agronomy.runtime import EU_FLOOR
 from fieldops.farms.models import Farm, Planting, Plot, PlotRows
 from scheduling.models.setup import PlotSetup
 
@@ -17,6 +16,7 @@ class Plan(models.Model):
     class Status(models.TextChoices):
         RUN = "run", _("Run")
         CAPPED = "capped", _("Longest run")
+        LENGTHENED = "lengthened", _("Shortest run")
         NOT_NEEDED = "not_needed", _("No water needed")
         REST_DAY = "rest_day", _("Not a watering day")
         TOO_SHORT = "too_short", _("Too little to run")
@@ -125,6 +125,9 @@ class Plan(models.Model):
 
     @property
     def planning_eu(self) -> float | None:
+        # Imported here: the module brings NumPy, which most processes that load the models never need.
+        from fieldops.agronomy.runtime import EU_FLOOR
+
         return None if self.eu is None else max(self.eu, EU_FLOOR)
 
     @property

@@ -42,19 +42,22 @@ def advise(day: date, carried_mm: Array, inputs: Columns, setup: Columns, system
     can_wait = need_mm + use_mm * (wait_days - 1) <= inputs["tolerable_mm"]
     growing = ~np.isnan(inputs["kc"])
     unknown = growing & (np.isnan(use_mm) | ~system.usable)
+    short = wanted_minutes < setup["min_run_minutes"] - LEAST_MINUTES
     no_run = [
         (~system.usable, Status.BAD_SETUP),
         (np.isnan(use_mm), Status.NO_WEATHER),
         (need_mm * system.minutes_per_mm < LEAST_MINUTES, Status.NOT_NEEDED),
         (~may_water, Status.REST_DAY),
         (can_wait & (inputs["forecast_rain_mm"] >= setup["postpone_rain_mm"]), Status.POSTPONED),
-        (wanted_minutes < setup["min_run_minutes"] - LEAST_MINUTES, Status.TOO_SHORT),
+        # Shallow roots can reach the wilting point before they are owed the shortest run.
+        (can_wait & short, Status.TOO_SHORT),
     ]
     capped = wanted_minutes > setup["max_run_minutes"] + LEAST_MINUTES
     runs = growing & ~np.logical_or.reduce([holds for holds, _status in no_run])
-    minutes = np.where(runs, np.minimum(wanted_minutes, setup["max_run_minutes"]), 0)
+    minutes = np.where(runs, np.clip(wanted_minutes, setup["min_run_minutes"], setup["max_run_minutes"]), 0)
+    status = choose([*no_run, (capped, Status.CAPPED), (short, Status.LENGTHENED)], Status.RUN)
     return {
-        "status": np.where(growing, choose([*no_run, (capped, Status.CAPPED)], Status.RUN), inputs["status"]),
+        "status": np.where(growing, status, inputs["status"]),
         "ks": np.where(growing, figures["ks"], np.nan),
         "eu": system.eu,
         "emitter_lph": system.emitter_lph,

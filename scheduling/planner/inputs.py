@@ -20,7 +20,7 @@ def weather(span: Span, station_ids: list[int]) -> Columns:
         "eto_source": np.array([day.eto_source for day in days], object),
         "weather_note": np.array([" ".join(day.notes) for day in days], object),
         "rain_mm": np.array([day.rain_mm for day in days], float),
-        "forecast_rain_mm": np.array([day.forecast_rain_mm for day in days], float),
+        "forecast_rain_mm": np.array([day.expected_rain_mm for day in days], float),
         "estimated": np.array([day.fallback for day in days]),
     }
     return {name: column.reshape(len(span.days), -1)[:, which] for name, column in columns.items()}

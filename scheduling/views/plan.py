@@ -1,24 +1,29 @@
 from datetime import date, timedelta
 
-from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm
 from fieldops.farms.roles import Can
+from fieldops.web.downloads import table_download, wants_download
 from scheduling import working
+from scheduling.cards import Card
+from scheduling.exports import plan_rows
 from scheduling.models import Plan, SupersededAdvice
 from scheduling.planner.outlook import outlook
-from scheduling.views.cards import Card
 from scheduling.views.week import WEEK_DAYS
 
 LEDGER_DAYS = 14
 
 
 @farm_view(Can.SEE_PLAN)
-def plan_page(request: FarmRequest, farm: Farm, plot: str, day: date) -> HttpResponse:
+def plan_page(request: FarmRequest, farm: Farm, plot: str, day: date) -> HttpResponseBase:
     """Why this number. A day of the week ahead, or today before it is planned, shows its outlook."""
     row, today = get_object_or_404(farm.plot_set, slug=plot), farm.today()
+    if wants_download(request):
+        plans = Plan.objects.filter(plot=row).select_related("plot", "setup").order_by("date")
+        return table_download(request, f"{farm.slug}-{plot}-ledger", *plan_rows(farm, plans.iterator()))
     stored = Plan.objects.filter(plot=row, date__lte=day).order_by("-date")
     ledger = list(stored.select_related("setup", "adjusted_by")[: LEDGER_DAYS + 1])
     plan = ledger[0] if ledger and ledger[0].date == day else None

@@ -2,14 +2,16 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.core.paginator import Page
-from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
 from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm
 from fieldops.farms.roles import Can
+from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.paging import page_of
 from scheduling.due import unplanned
+from scheduling.exports import shift_rows
 from scheduling.shifts import Roster, rosters, runs_on_sources
 from scheduling.summary import RUNS, plans_on
 
@@ -20,11 +22,14 @@ MAX_TICKS = 6
 
 
 @farm_view(Can.SEE_PLAN)
-def shifts_page(request: FarmRequest, farm: Farm) -> HttpResponse:
+def shifts_page(request: FarmRequest, farm: Farm) -> HttpResponseBase:
     """Each source's first turns, or with `?source=` all the turns of one."""
     today = farm.today()
     sources = farm.watersource_set.filter(pk__in=runs_on_sources(farm, today).values("plot__source"))
     chosen = sources.filter(slug=request.GET.get("source", "").replace("\0", ""))
+    if wants_download(request):
+        table = shift_rows(rosters(farm, today, chosen or sources))
+        return table_download(request, f"{farm.slug}-shifts-{today}", *table)
     page: Page
     if single := rosters(farm, today, chosen):
         page = page_of(request, single[0].turns, TURNS_PER_PAGE)

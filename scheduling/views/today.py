@@ -1,3 +1,4 @@
+import math
 from datetime import date, timedelta
 from typing import Any
 
@@ -13,13 +14,14 @@ from fieldops.farms.models import Farm, Plot, PlotChange
 from fieldops.farms.roles import Can
 from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.paging import page_of, search_text
+from scheduling.cards import Card, cards_for, lift_common_notes, ordered_ids
 from scheduling.due import planning_moment, unplanned
-from scheduling.exports import schedule_rows
+from scheduling.exports import plan_rows, stored_plans
 from scheduling.hooks import TODAY_EXTRAS
 from scheduling.models import Plan, SupersededAdvice
+from scheduling.planner.batches import CATCH_UP_DAYS
 from scheduling.planner.outlook import outlook
 from scheduling.summary import DONE, NO_ADVICE, OUT_OF_SEASON, RUNS, plans_on, totals
-from scheduling.views.cards import Card, cards_for, ordered_ids
 
 GRACE = timedelta(minutes=10)
 CARDS_PER_PAGE = 48
@@ -40,7 +42,7 @@ def today_page(request: FarmRequest, farm: Farm, day: date | None = None) -> Htt
         chosen = chosen.filter(Q(plot__name__icontains=text) | Q(plot__slug__icontains=text))
     page = page_of(request, ordered_ids(chosen), CARDS_PER_PAGE)
     cards = cards_for(farm, day, page, most_runs=500)
-    context = {
+    context: dict[str, Any] = {
         "day": day,
         "today": today,
         "day_before": day - timedelta(1),
@@ -52,6 +54,7 @@ def today_page(request: FarmRequest, farm: Farm, day: date | None = None) -> Htt
     }
     if day == today:
         context |= _state_of_planning(farm, today, count["plots"]) | _news(request, cards, count)
+    context["common_notes"] = lift_common_notes([*context.get("previews", ()), *cards])
     return render(request, "scheduling/today.html", context)
 
 
@@ -65,6 +68,7 @@ def _state_of_planning(farm: Farm, today: date, planned: int) -> dict[str, Any]:
         "seconds_left": int(farm.start_of(today + timedelta(1)).timestamp() - now.timestamp()),
         "has_sources": farm.watersource_set.exists(),
         "changes_pending": PlotChange.objects.filter(plot__farm=farm).exists(),
+        "missed_since": _first_day_missed(farm, today),
     }
     if plot_count == planned:
         return state
@@ -83,6 +87,19 @@ def _last_advice_given(plots: QuerySet[Plot]) -> date | None:
     """History planned after the fact does not count: it never showed that planning was running."""
     given = Plan.objects.filter(plot=OuterRef("pk"), after_the_fact=False).order_by("-date")
     return plots.aggregate(last=Max(Subquery(given.values("date")[:1])))["last"]
+
+
+def _first_day_missed(farm: Farm, today: date) -> date | None:
+    """If planning was down until yesterday, the ledger assumes runs that nobody was told of."""
+    assumed = plans_on(farm, today - timedelta(1)).filter(
+        RUNS, after_the_fact=True, applied_source=Plan.Applied.ASSUMED
+    )
+    if (plot_id := assumed.values_list("plot", flat=True).first()) is None:
+        return None
+    days = (today - timedelta(CATCH_UP_DAYS + 1), today - timedelta(1))
+    given = Plan.objects.filter(plot=plot_id, date__range=days, after_the_fact=False)
+    last_given = given.aggregate(last=Max("date"))["last"]
+    return last_given and last_given + timedelta(1)
 
 
 def _news(request: FarmRequest, cards: list[Card], count: dict[str, Any]) -> dict[str, Any]:
@@ -106,13 +123,18 @@ def _news(request: FarmRequest, cards: list[Card], count: dict[str, Any]) -> dic
 @farm_view(Can.SEE_PLAN)
 def sheet_page(request: FarmRequest, farm: Farm, day: date) -> HttpResponseBase:
     if wants_download(request):
-        return table_download(request, f"{farm.slug}-plan-{day}", *schedule_rows(farm, day, day))
+        table = plan_rows(farm, stored_plans(farm, day, day))
+        return table_download(request, f"{farm.slug}-plan-{day}", *table)
     plans = plans_on(farm, day)
     page = page_of(request, ordered_ids(plans.filter(RUNS | ~OUT_OF_SEASON)), SHEET_ROWS)
+    cards = cards_for(farm, day, page, most_runs=20_000)
+    # In the order of the morning's work; plots with no set time keep their order, after the others.
+    cards.sort(key=lambda card: card.turns[0].start.timestamp() if card.turns else math.inf)
     context = {
         "day": day,
         "page": page,
-        "cards": cards_for(farm, day, page, most_runs=20_000),
+        "cards": cards,
+        "common_notes": lift_common_notes(cards),
         "count": totals(plans),
         "waiting": unplanned(farm.plot_set.all(), day).count(),
     }

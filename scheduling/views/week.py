@@ -2,13 +2,15 @@ from collections import defaultdict
 from datetime import timedelta
 
 from django.db.models import Q
-from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
 from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm
 from fieldops.farms.roles import Can
+from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.paging import page_of, search_text
+from scheduling.exports import plan_rows
 from scheduling.models import Plan
 from scheduling.planner.outlook import outlook
 from scheduling.planner.span import days_between
@@ -18,10 +20,14 @@ WEEK_DAYS = 7
 
 
 @farm_view(Can.SEE_PLAN)
-def week_page(request: FarmRequest, farm: Farm) -> HttpResponse:
+def week_page(request: FarmRequest, farm: Farm) -> HttpResponseBase:
     today, text = farm.today(), search_text(request)
     days = days_between(today, today + timedelta(WEEK_DAYS - 1))
-    page = page_of(request, farm.plot_set.filter(Q(name__icontains=text) | Q(slug__icontains=text)))
+    found = farm.plot_set.filter(Q(name__icontains=text) | Q(slug__icontains=text))
+    if wants_download(request):
+        table = plan_rows(farm, outlook(farm, found, today, days[-1]))
+        return table_download(request, f"{farm.slug}-week-{today}", *table)
+    page = page_of(request, found)
     plots = farm.plot_set.filter(pk__in=[plot.pk for plot in page])
     weeks = defaultdict(list)
     for plan in outlook(farm, plots, today, days[-1]):

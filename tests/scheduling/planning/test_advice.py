@@ -74,6 +74,24 @@ def test_a_run_is_not_postponed_if_the_crop_cannot_wait_for_the_next(farm):
     assert plan_of(plot, 20).run_minutes == near(133.3)
 
 
+def test_shallow_roots_get_the_shortest_run_rather_than_wilt(farm):
+    Crop.objects.update(root_depth_m=0.1)
+    plot = make_plot(farm, soil=loam(farm), min_run_minutes=700)
+    weather(farm, 1, 4, eto_mm=3.75)
+    plan_farm(farm, day(1), day(4))
+    # The roots reach 20 mm, 8 of it readily, so the 21 mm of the shortest run could never be owed.
+    assert column(plot, "run_minutes") == near([0, 0, 700, 0])
+    assert "Raised to the shortest run of 11 h 40 min: 9.0 mm is owed" in notes_of(plan_of(plot, 3))
+
+
+def test_a_run_does_not_wait_for_forecast_rain_on_a_day_already_observed(farm):
+    plot = make_plot(farm, postpone_rain_mm=5)
+    weather(farm, 20, rain_mm=10, origin="forecast")
+    weather(farm, 20, rain_mm=1)
+    plan_due(farm)
+    assert plan_of(plot, 20).run_minutes == near(100)
+
+
 def test_out_of_season_there_is_no_run_and_nothing_is_carried_over(farm):
     plot = make_plot(farm, planted_on=None)
     crop = farm.crop_set.get()

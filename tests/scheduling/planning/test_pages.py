@@ -102,9 +102,34 @@ def test_today_says_that_planning_has_stopped_and_shows_no_old_advice(planned, s
     assert "2 h 13 min" in text
 
 
+def test_today_says_which_days_planning_missed_until_they_are_logged(
+    farm, planned, signed_in, manager, clock
+):
+    clock(23)
+    plan_due(farm)
+    client = signed_in(manager)
+    assert "No advice went out from Sunday 21 June" in words(client.get(TODAY))
+    log_irrigation(planned, day(22), None, minutes=0)
+    assert "No advice went out" not in words(client.get(TODAY))
+
+
+@pytest.mark.parametrize("path", [TODAY, TODAY + "days/2026-06-20/sheet/"])
+def test_a_note_common_to_all_plots_stands_once_at_the_top(farm, plot, signed_in, manager, path):
+    make_plot(farm, "south", design_eu=0.6)
+    make_plot(farm, "fallow", planted_on=None)
+    weather(farm, 20, origin="forecast")
+    plan_due(farm)
+    text = words(signed_in(manager).get(path))
+    assert text.count("ETo is a forecast") == 1
+    assert text.index("All plots: ETo is a forecast") < text.index("north") < text.index("EU is 60%")
+
+
 def test_imported_history_is_not_taken_for_planning_that_stopped(farm, plot, signed_in, manager):
-    plan_farm(farm, day(1))
-    assert "stopped" not in words(signed_in(manager).get(TODAY))
+    weather(farm, 19)
+    plan_farm(farm, day(19))
+    text = words(signed_in(manager).get(TODAY))
+    assert "stopped" not in text
+    assert "No advice went out" not in text
 
 
 def test_a_second_tap_adds_nothing_and_undo_takes_the_first_back(planned, signed_in, field_staff):
@@ -167,9 +192,13 @@ def test_the_week_postpones_for_forecast_rain_but_does_not_credit_it(farm, signe
     assert Plan.objects.count() == 1
 
 
-def test_the_sheet_downloads_as_the_export(planned, signed_in, field_staff):
-    response = signed_in(field_staff).get(TODAY + "days/2026-06-20/sheet/?format=csv")
-    assert "north,2026-06-20,5.00,published,0.80,90.00,2.00,4.44" in response.getvalue().decode()
+@pytest.mark.parametrize(
+    ("path", "days"), [(TODAY + "days/2026-06-20/sheet/", 1), (PLAN, 1), (TODAY + "week/", 7)]
+)
+def test_each_table_downloads_as_the_export(planned, signed_in, field_staff, path, days):
+    _header, *rows = signed_in(field_staff).get(path + "?format=csv").getvalue().decode().splitlines()
+    assert rows[0].startswith("north,2026-06-20,5.00,published,0.80,90.00,2.00,4.44")
+    assert ["Outlook." in row for row in rows] == [False] + [True] * (days - 1)
 
 
 @pytest.mark.parametrize("path", PAGES)
@@ -177,7 +206,7 @@ def test_odd_queries_and_more_plots_change_neither_status_nor_query_count(farm, 
     pump = WaterSource.objects.create(farm=farm, slug="pump", opens_at=time(6), max_flow_lph=5000)
     client, counts = signed_in(manager), []
     weather(farm, 19, 20)
-    for slugs in (["north"], ["a", "b", "c", "d"]):
+    for slugs in (["north", "a", "b"], ["c", "d", "e", "f"]):
         plots = [make_plot(farm, slug, source=pump, max_pulse_minutes=60, laterals=0) for slug in slugs]
         plan_farm(farm, day(19), day(20))
         adjust_run(plan_of(plots[0], 20), 90, "Heat", None)

@@ -25,6 +25,7 @@ def calculator(text):
         {"wetted_fraction": None, "cover_fraction": 0.37, "cover_method": "keller_bliesner"},
         {"water_ec_dsm": 1.7, "zero_yield_ec_dsm": 12.5, "line_fill_minutes": 4, "max_pulse_minutes": 25},
         {"max_run_minutes": 20},
+        {"min_run_minutes": 1400},
     ],
 )
 def test_a_calculator_gives_each_result_from_the_figures_shown(farm, rules):

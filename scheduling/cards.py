@@ -7,13 +7,14 @@ from datetime import date
 
 from django.db.models import ExpressionWrapper, QuerySet
 from django.db.models.fields import BooleanField
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from fieldops.alerts.models import Alert
+from fieldops.alerts.models import Alert, Severity
 from fieldops.farms.models import Farm
 from fieldops.web.tags import hours_minutes
 from scheduling.models import Irrigation, Plan, SupersededAdvice
-from scheduling.notes import Note, plan_notes, pulses
+from scheduling.notes import Note, common_notes, plan_notes, pulses
 from scheduling.shifts import MINUTE, Turn, turns_by_plot
 from scheduling.summary import DONE, in_reading_order
 
@@ -25,6 +26,7 @@ class Card:
     alerts: list[Alert] = field(default_factory=list)
     logged: list[Irrigation] = field(default_factory=list)
     extras: list[str] = field(default_factory=list)
+    said_above: list[Note] = field(default_factory=list)
     replaced: SupersededAdvice | None = None
 
     @property
@@ -36,13 +38,24 @@ class Card:
         )
 
     @property
-    def notes(self) -> list[Note]:
-        notes = plan_notes(self.plan)
+    def room_minutes(self) -> float | None:
+        """The time that the plot's source has for it, if that is less than the run."""
         fitted = sum((turn.end - turn.start) / MINUTE for turn in self.turns or ())
-        if self.turns is not None and (self.plan.run_minutes or 0) - fitted >= 1:
-            text = _("Its source has room for %(time)s of this run. Log what you do run.")
-            return [Note(text % {"time": hours_minutes(fitted)}, "warn"), *notes]
-        return notes
+        return fitted if self.turns is not None and (self.plan.run_minutes or 0) - fitted >= 1 else None
+
+    @property
+    def notes(self) -> list[Note]:
+        notes = [note for note in plan_notes(self.plan) if note not in self.said_above]
+        if self.room_minutes is None:
+            return notes
+        text = _("Its source has room for %(time)s of this run. Log what you do run.")
+        return [Note(text % {"time": hours_minutes(self.room_minutes)}, "warn"), *notes]
+
+    @property
+    def warnings(self) -> list[tuple[Alert, str]]:
+        """Each open alert, urgent ones first, with its message less the plot's name."""
+        alerts = sorted(self.alerts, key=lambda alert: alert.severity != Severity.BAD)
+        return [(alert, capfirst(alert.message.removeprefix(f"{self.plan.plot}: "))) for alert in alerts]
 
     @property
     def pulses(self) -> int:
@@ -51,6 +64,14 @@ class Card:
     @property
     def pulse_minutes(self) -> float:
         return (self.plan.run_minutes or 0) / self.pulses
+
+
+def lift_common_notes(cards: list[Card]) -> list[Note]:
+    """Take the notes that all the cards share off each, to be shown once above them."""
+    shared = common_notes(card.plan for card in cards)
+    for card in cards:
+        card.said_above = shared
+    return shared
 
 
 def ordered_ids(plans: QuerySet[Plan]) -> QuerySet[Plan, int]:

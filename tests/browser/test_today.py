@@ -1,0 +1,43 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from scheduling.planner import plan_due
+from tests.chromium import sign_in
+from tests.scheduling.planning.conftest import clock  # noqa: F401
+from tests.scheduling.planning.helpers import near, plan_of, weather
+
+pytestmark = pytest.mark.browser
+PATIENCE = {"timeout": 60_000}
+
+
+def test_field_staff_log_a_run_on_a_phone_and_see_why(live_server, page, farm, plot, field_staff):
+    weather(farm, 20)
+    plan_due(farm)
+    sign_in(page, live_server.url, field_staff.username)
+    page.goto(f"{live_server.url}/farms/home/")
+    assert Axe().run(page).violations_count == 0
+    card = page.locator("#plot-north")
+    card.get_by_role("button", name="Done").click()
+    expect(card).to_contain_text("Ran 2 h 13 min", **PATIENCE)
+    assert plan_of(plot, 20).carry_mm == 0
+
+    card.get_by_role("button", name="Undo").click()
+    card.get_by_role("link", name="Other").click()
+    page.get_by_label("Minutes run").fill("66,7")
+    page.get_by_role("button", name="Log it").click()
+    expect(card).to_contain_text("Ran 1 h 07 min", **PATIENCE)
+    assert plan_of(plot, 20).carry_mm == near(2)
+
+    card.get_by_role("link", name="Why this number").click()
+    expect(page.locator(".steps")).to_contain_text("60 × 4.4444 ÷ (1 × 2) = 133.33 min", **PATIENCE)
+
+
+def test_a_page_left_open_overnight_gives_way_to_the_new_day(live_server, page, farm, plot, manager, clock):  # noqa: F811
+    plan_due(farm)
+    sign_in(page, live_server.url, manager.username)
+    page.clock.install()
+    page.goto(f"{live_server.url}/farms/home/")
+    clock(21)
+    page.clock.fast_forward("24:00:00")
+    expect(page.locator("h1")).to_contain_text("Sun 21 Jun", **PATIENCE)
