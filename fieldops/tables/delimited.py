@@ -102,7 +102,18 @@ def find_separator(head: list[str]) -> str:
     counts = (sum(is_value(word) and not word.endswith(best) for word in line) for line in words)
     spaced_values = sum(count for count in counts if count > 1)
     in_every_line = all(best in line for line in head if line.strip())
-    return best if in_every_line or fits[best][0] >= max(spaced_values, 1) else SPACES
+    if in_every_line or fits[best][0] >= max(spaced_values, 1):
+        return best
+    return next((each for each in (best, *SEPARATORS) if _parts_last_rows(head, each)), SPACES)
+
+
+def _parts_last_rows(head: list[str], separator: str) -> bool:
+    """Whether the last line of data lies under as many names, however long the prose above them is."""
+    rows = [[cell.strip() for cell in line.split(separator)] for line in head if line.strip()]
+    data = next((cells for cells in reversed(rows[-5:]) if len(cells) > 1), [])
+    values = sum(is_value(cell) and "  " not in cell for cell in data)
+    named = any(len(cells) == len(data) and not any(map(is_value, cells)) for cells in rows)
+    return named and values > max(1, sum(map(bool, data)) / 2)
 
 
 def _fit(head: list[str], separator: str) -> tuple[int, int]:

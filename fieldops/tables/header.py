@@ -17,7 +17,9 @@ TIME_NAMES = DATE_NAMES | CLOCK_NAMES | MOMENT_NAMES
 BRACKETED_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*[^()\[\]\d,\s][^()\[\]]*)[)\]]", re.S)
 # Onset writes "Temp, °F (LGR S/N: 1036, SEN S/N: 1036)".
 SERIAL_NUMBERS = re.compile(r"\s*\([^()]*S/N[^()]*\)$")
-UNIT_ROW_WORD = re.compile(r"[(\[].*[)\]]|ts|rn|smp|avg|tot|units?|[ymdhs]{2,4}([-/.: ][ymdhs]{2,4})+", re.I)
+UNIT_ROW_WORD = re.compile(
+    r"[(\[](?![\d.,]+\)).*[)\]]|ts|rn|smp|avg|tot|units?|[ymdhs]{2,4}([-/.: ][ymdhs]{2,4})+", re.I
+)
 MAX_NAME_LENGTH = 200
 
 

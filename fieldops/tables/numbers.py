@@ -15,12 +15,16 @@ EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 # Groups of two are India's lakhs and crores.
 WITH_POINT = re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[,' ]\d{2,3})*[,' ]\d{3})(?:\.\d*)?")
 WITH_COMMA = re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,\d+)?")
+# A spreadsheet's accounting formats.
+OTHER_MINUS = re.compile(r"\((\d[\d.,' ]*)\)|(\d[\d.,' ]*)-")
 TYPOGRAPHY = str.maketrans("−–’", "--'")
 
 
 def _parts(cell: str) -> re.Match[str] | None:
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell.replace("²", "^2").replace("³", "^3")).translate(TYPOGRAPHY)
+    if negative := OTHER_MINUS.fullmatch(cell):
+        cell = f"-{negative[1] or negative[2]}"
     # A spreadsheet keeps a number as text behind an apostrophe, or inside ="...".
     return NUMBER_AND_UNIT.fullmatch(cell.lstrip("'=").strip('"')) if len(cell) < 50 else None
 

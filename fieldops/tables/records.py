@@ -107,6 +107,8 @@ class Records:
                     unreadable.append((index, cell))
                     continue
                 values[index] = number
+                if cell.endswith((")", "-")):
+                    self.source.warn(f"Under {quoted(column.label)}, (5) or 5- was read as -5.")
                 if unit:
                     typed_units.setdefault(unit, []).append(index)
         self._report(column, unreadable, lenient)

@@ -53,6 +53,7 @@ SAME = {
     "trailing separators": CLEAN.replace("\n", ",,\n") + ",,,,\n",
     "title": "Rain, by site; 2024\n\n" + CLEAN,
     "metadata": "Station,6\nDate,2024-02-01\nRain gauge,tipping bucket,0.2 mm,x\n" + CLEAN,
+    "a long preamble": "# Hours 1 to 24 are in 0.1 mm, and 0 is below 0.05\n" * 30 + CLEAN,
     "a table above": "latitude,longitude,elevation,timezone\n1.5,2,30,GMT\n\n" + CLEAN,
     "group names above": ",Place,Water\n" + CLEAN,
     "units beneath": CLEAN.replace("rain\n", "rain\n,,mm\n"),
