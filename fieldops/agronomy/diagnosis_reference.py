@@ -73,7 +73,8 @@ def _scatter(flows: Floats, level: float, nominal: float, clean: Floats) -> floa
     Clogging only lowers flows, so the cans above the middle still show the scatter of clean emitters.
     """
     centre = max(float(np.median(flows)), level * (1 - 2 * RATING_ERROR))
-    above = np.minimum(flows[flows > centre] / centre - 1, CLIP_DEVIATIONS * nominal)
+    usual = max(nominal, float(clean.std(ddof=1) / clean.mean())) if len(clean) else nominal
+    above = np.minimum(flows[flows > centre] / centre - 1, CLIP_DEVIATIONS * usual)
     squares, freedom = float((above**2).sum()), len(above)
     if len(clean):
         squares += float(((clean / clean.mean() - 1) ** 2).sum())

@@ -48,7 +48,6 @@ class PlotUniformityAdmin(admin.ModelAdmin):
     empty_value_display = ""
     list_per_page = 50
     show_facets = admin.ShowFacets.NEVER
-    show_full_result_count = False
 
     def get_urls(self) -> list[URLPattern]:
         """Only the list: plots are edited on their farm's own pages."""
@@ -85,7 +84,7 @@ class PlotUniformityAdmin(admin.ModelAdmin):
         )
 
     def get_ordering(self, request: HttpRequest) -> list[str]:
-        return ["-badness", "slug"]
+        return ["-badness", "pk"]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         chosen = request.POST.getlist(ACTION_CHECKBOX_NAME)

@@ -22,6 +22,8 @@ from fieldops.audits.wording import explain
 from fieldops.farms.models import Farm, Plot
 
 TREND_AUDITS = 8
+# After an audit that found a fault or could not tell.
+RECHECK_DAYS = 14
 
 
 @dataclass
@@ -141,6 +143,8 @@ def _condition(
         for job in work
         if job.counts_from > latest.day and (course.standing or job.kind == Maintenance.Kind.REPLACED)
     ]
+    settled = latest.verdict == Verdict.OK and not course.standing
+    interval_days = plot.audit_interval_days if settled else min(plot.audit_interval_days, RECHECK_DAYS)
     return Condition(
         plot=plot,
         audit=latest,
@@ -150,5 +154,5 @@ def _condition(
         trend=[[audit.eu_percent, audit.mean_lph] for audit in audits[-TREND_AUDITS:]],
         positions=[can.position for can in cans],
         minutes=next((can.minutes for can in cans if can.minutes), None),
-        due_on=min([latest.day + timedelta(days=plot.audit_interval_days), *checks]),
+        due_on=min([latest.day + timedelta(days=interval_days), *checks]),
     )

@@ -1,8 +1,13 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+from django.db.models import QuerySet
+
+from fieldops.agronomy.water_quality import LIMITS
 from fieldops.audits.models import Audit
-from fieldops.farms.models import Farm
+from fieldops.farms.models import Farm, Plot
+
+Table = tuple[list[str], Iterator[tuple[Any, ...]]]
 
 COLUMNS = {
     "plot": "plot__slug",
@@ -22,6 +27,29 @@ COLUMNS = {
 }
 
 
-def audit_rows(farm: Farm) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
+def audit_rows(farm: Farm, plot: Plot | None = None) -> Table:
     audits = Audit.objects.filter(plot__farm=farm).order_by("plot__slug", "day")
-    return list(COLUMNS), audits.values_list(*COLUMNS.values()).iterator()
+    return _table(audits.filter(plot=plot) if plot else audits, COLUMNS)
+
+
+def can_rows(audit: Audit) -> Table:
+    """In the layout that `import_audits` reads."""
+    own = ("lateral", "emitter", "volume_ml", "minutes", "flow_lph", "pressure_kpa")
+    return _table(audit.cans.all(), {"plot": "audit__plot__slug", "date": "audit__day", **_as_named(own)})
+
+
+def maintenance_rows(plot: Plot) -> Table:
+    columns = {"plot": "plot__slug", "date": "day", "work": "kind", "by": "user__username", "notes": "notes"}
+    return _table(plot.maintenance.all(), columns)
+
+
+def water_test_rows(farm: Farm) -> Table:
+    return _table(farm.water_tests.all(), {"date": "day", "source": "source__slug", **_as_named(LIMITS)})
+
+
+def _as_named(fields: Iterable[str]) -> dict[str, str]:
+    return {name: name for name in fields}
+
+
+def _table(rows: QuerySet[Any], columns: dict[str, str]) -> Table:
+    return list(columns), rows.values_list(*columns.values()).iterator()

@@ -18,6 +18,7 @@ SETTINGS = {
     "Baseline, pressure at heads and tails": {"gauges": "ends"},
     "Baseline, no pressure read": {"gauges": "none"},
     "No baseline, pressure at every can": {"baseline": False},
+    "Baseline, true Cv 0.10 (data sheet 0.03-0.07)": {"true_cv": 0.10},
 }
 
 
@@ -27,12 +28,14 @@ def shares(outcomes):
     return Counter({name: 100 * count / len(outcomes) for name, count in counts.items()})
 
 
-def audit_outcomes(rng, causes, plots, gauges="all", baseline=True):
-    return [_audit_twice(rng, causes[index % len(causes)], gauges, baseline) for index in range(plots)]
+def audit_outcomes(rng, causes, plots, gauges="all", baseline=True, true_cv=None):
+    return [
+        _audit_twice(rng, causes[index % len(causes)], gauges, baseline, true_cv) for index in range(plots)
+    ]
 
 
-def _audit_twice(rng, cause, gauges, with_baseline):
-    plot = simulator.SimulatedPlot(rng, cause)
+def _audit_twice(rng, cause, gauges, with_baseline, true_cv):
+    plot = simulator.SimulatedPlot(rng, cause, true_cv)
     design = Design(
         simulator.RATED_LPH, simulator.RATED_KPA, plot.exponent, plot.cv, simulator.RATED_KPA, LAYOUT
     )

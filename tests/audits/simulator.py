@@ -17,7 +17,7 @@ RATING_ERROR, EXPONENT_ERROR, CV_ERROR = 0.025, 0.02, 0.15
 class SimulatedPlot:
     """`exponent` and `cv` are the data sheet's. The emitters in the ground differ a little from it."""
 
-    def __init__(self, rng, cause):
+    def __init__(self, rng, cause, true_cv=None):
         self.rng = rng
         # A pressure fault hardly moves a compensating emitter's flow, so it could not be mistaken there.
         self.exponent = 0.5 if cause in PRESSURE else rng.choice([0.05, 0.5])
@@ -26,7 +26,7 @@ class SimulatedPlot:
         self.lateral = np.repeat(LATERALS, len(positions))
         self.emitter = np.tile(positions, len(LATERALS))
         self.true_exponent = max(0, rng.normal(self.exponent, EXPONENT_ERROR))
-        self.true_cv = self.cv * rng.lognormal(0, CV_ERROR)
+        self.true_cv = (true_cv or self.cv) * rng.lognormal(0, CV_ERROR)
         self.true_lph = RATED_LPH * rng.normal(1, RATING_ERROR)
         self.friction = rng.uniform(0.03, 0.18)
         self.submain = rng.uniform(0, 0.05)

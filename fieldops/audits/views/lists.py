@@ -1,10 +1,11 @@
 from django.db.models import F, Q
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from fieldops.audits.exports import audit_rows
+from fieldops.audits.exports import audit_rows, maintenance_rows
 from fieldops.audits.models import Audit, AuditEntry
 from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm
@@ -17,7 +18,7 @@ RECENT_RECORDS = 20
 
 
 @farm_view(Can.SEE_PLAN)
-def overview(request: FarmRequest, farm: Farm) -> HttpResponse:
+def overview(request: FarmRequest, farm: Farm) -> HttpResponseBase:
     if wants_download(request):
         return table_download(request, f"{farm.slug}-audits", *audit_rows(farm))
     plots = farm.plot_set.select_related("condition__audit")
@@ -28,8 +29,12 @@ def overview(request: FarmRequest, farm: Farm) -> HttpResponse:
 
 
 @farm_view(Can.SEE_PLAN)
-def plot_audits(request: FarmRequest, farm: Farm, plot: str) -> HttpResponse:
+def plot_audits(request: FarmRequest, farm: Farm, plot: str) -> HttpResponseBase:
     row = get_object_or_404(farm.plot_set, slug=plot)
+    if wants_download(request):
+        if request.GET.get("table") == "maintenance":
+            return table_download(request, f"{row.slug}-maintenance", *maintenance_rows(row))
+        return table_download(request, f"{row.slug}-audits", *audit_rows(farm, row))
     page = page_of(request, row.audits.order_by("-day"))
     deletions = AuditEntry.objects.filter(plot=row, action=AuditEntry.Action.DELETED)
     context = {

@@ -4,6 +4,7 @@ from datetime import date
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -11,6 +12,7 @@ from django.views.decorators.http import require_POST
 from fieldops.audits import saving
 from fieldops.audits.cans import AuditSheet
 from fieldops.audits.costs import extra_cost
+from fieldops.audits.exports import can_rows
 from fieldops.audits.forms import CANS_PER_PAGE, CorrectionForm, can_forms
 from fieldops.audits.history import steps
 from fieldops.audits.measures import eu_interval, measures
@@ -21,6 +23,7 @@ from fieldops.audits.water import water_of
 from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm
 from fieldops.farms.roles import Can
+from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.forms import errors_on, posted
 from fieldops.web.paging import page_of
 
@@ -31,9 +34,11 @@ def _audit(farm: Farm, audit_id: int) -> Audit:
 
 
 @farm_view(Can.SEE_PLAN)
-def result(request: FarmRequest, farm: Farm, audit_id: int) -> HttpResponse:
+def result(request: FarmRequest, farm: Farm, audit_id: int) -> HttpResponseBase:
     audit = _audit(farm, audit_id)
     plot = audit.plot
+    if wants_download(request):
+        return table_download(request, f"{plot.slug}-cans-{audit.day}", *can_rows(audit))
     baseline = plot.audits.filter(day=audit.baseline_day).first() if audit.baseline_day else None
     previous = plot.audits.filter(day__lt=audit.day).last()
     cans = stored_cans(row.pk for row in (audit, baseline) if row)

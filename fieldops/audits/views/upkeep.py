@@ -1,17 +1,20 @@
 from django.contrib import messages
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from fieldops.audits import upkeep
+from fieldops.audits.exports import water_test_rows
 from fieldops.audits.forms import MaintenanceForm, WaterTestForm
 from fieldops.audits.models import Maintenance, WaterTest
 from fieldops.audits.water import water_report
 from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm
 from fieldops.farms.roles import Can
+from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.forms import errors_on, posted
 from fieldops.web.paging import page_of
 
@@ -41,7 +44,9 @@ def delete_maintenance(request: FarmRequest, farm: Farm, maintenance_id: int) ->
 
 
 @farm_view(Can.SEE_PLAN)
-def water_tests(request: FarmRequest, farm: Farm) -> HttpResponse:
+def water_tests(request: FarmRequest, farm: Farm) -> HttpResponseBase:
+    if wants_download(request):
+        return table_download(request, f"{farm.slug}-water-tests", *water_test_rows(farm))
     page = page_of(request, farm.water_tests.select_related("source"), 12)
     context = {"page": page, "reports": [water_report(test) for test in page]}
     return render(request, "audits/water_tests.html", context)
