@@ -123,7 +123,9 @@ class FlowIndex:
         """`clean_audits` count the days before each. One that contradicts a fall resets the level."""
         start = 0
         for days in clean_audits:
-            if self.drift(-1, start, days, standing=True):
+            # A fall too slight to have been warned of must go on adding up.
+            warned = (self.drift(-1, start, end) for end in range(days, start, -1))
+            if self.drift(-1, start, days, standing=True) and any(warned):
                 start = days
         return self.drift(-1, start, standing=standing)
 

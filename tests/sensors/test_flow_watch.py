@@ -95,6 +95,13 @@ def test_a_good_audit_closes_the_warning(plot):
     assert rig.audit(2.0) == rig.run(2, share=0.9) == {}
 
 
+def test_a_good_audit_does_not_excuse_a_slow_fall(plot):
+    rig = Rig(plot, "gauge", "flow")
+    rig.run(7)
+    assert rig.run(3, share=0.96) == rig.audit(2.0) == {}
+    assert "7% less water" in rig.run(3, share=0.93)["flow_falling"]
+
+
 def test_an_audit_that_confirms_the_fall_takes_over_its_warning(plot):
     rig = Rig(plot, "gauge", "flow")
     rig.run(7)
