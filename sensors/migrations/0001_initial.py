@@ -14,6 +14,8 @@ def cluster_readings(apps, schema_editor):
         )
     elif schema_editor.connection.vendor == "sqlite":
         reading = apps.get_model("sensors", "Reading")
+        # The integrity check of SQLite 3.40 misreads such a table unless the key comes first.
+        reading._meta.local_fields.sort(key=lambda field: field.name not in ("sensor", "time_us"))
         create, params = schema_editor.table_sql(reading)
         schema_editor.delete_model(reading)
         schema_editor.execute(f"{create} WITHOUT ROWID", params or None)

@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 
+from django.db import InterfaceError, OperationalError
 from django.db.models import Min, OuterRef, QuerySet, Subquery
 
 from sensors.models import Fall, Kind, Quality, Reading, Review, Sensor
@@ -49,6 +50,9 @@ def review_all(within_seconds: float = math.inf) -> None:
 def _review_what_can_be(jobs: list[Job]) -> None:
     try:
         review(jobs)
+    except (OperationalError, InterfaceError):
+        # The database is locked or away, which is no sensor's fault.
+        raise
     except Exception:
         if len(jobs) == 1:
             jobs[0].failed = True

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from itertools import chain
 
 import pytest
-from django.db import connection
+from django.db import OperationalError, connection
 from django.test.utils import CaptureQueriesContext
 
 from scheduling.models import Irrigation
@@ -265,3 +265,16 @@ def test_a_sweep_that_runs_out_of_time_leaves_the_newest_work(plot, monkeypatch)
     feed(newer, [30])
     queue.review_all(within_seconds=0)
     assert list(Review.objects.values_list("sensor", flat=True)) == [newer.pk]
+
+
+def test_a_locked_database_ends_the_sweep_and_keeps_its_work(farm):
+    many_sensors(farm, range(1))
+
+    def refuse_deletes(execute, sql, *args):
+        if sql.startswith("DELETE"):
+            raise OperationalError("database is locked")
+        return execute(sql, *args)
+
+    with connection.execute_wrapper(refuse_deletes), pytest.raises(OperationalError):
+        queue.review_all()
+    assert Review.objects.count() == 3
