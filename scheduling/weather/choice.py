@@ -1,8 +1,10 @@
 """Choosing a day's ETo and rain among the origins that have something to say of it."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from scheduling.weather.methods import Assessment, Method
 from scheduling.weather.models import Origin, Provider
@@ -10,6 +12,14 @@ from scheduling.weather.quantities import QUANTITIES, Values
 from sensors.totals import Total
 
 FALLBACKS = (Method.FORECAST, Method.RECENT_MEAN, Method.NORMALS)
+GAUGES_DIFFER_MM = 1
+# Translated only when shown: a season's chart needs the figures of every day, and the words of none.
+ORIGIN_WORDS: dict[str, Any] = {
+    Origin.TYPED: gettext_lazy("typed"),
+    Origin.FILE: gettext_lazy("file"),
+    Origin.PROVIDER: gettext_lazy("provider"),
+    Origin.FORECAST: "",
+}
 
 
 @dataclass
@@ -18,15 +28,25 @@ class DayWeather:
 
     eto_mm: float | None = None
     eto_method: str = ""
-    eto_source: str = ""
+    eto_details: tuple[Any, ...] = ()
     eto_computed_mm: float | None = None
     rain_mm: float | None = None
-    rain_source: str = ""
+    rain_origin: Any = ""
     forecast_rain_mm: float | None = None
     notes: list[str] = field(default_factory=list)
     values: Values = field(default_factory=dict)
     providers: set[str] = field(default_factory=set)
     recorded: bool = False
+
+    @property
+    def eto_source(self) -> str:
+        label = str(Method(self.eto_method).label) if self.eto_method else ""
+        details = "; ".join(filter(None, map(str, self.eto_details)))
+        return f"{label} ({details})" if details else label
+
+    @property
+    def rain_source(self) -> str:
+        return str(self.rain_origin)
 
     @property
     def fallback(self) -> bool:
@@ -42,9 +62,8 @@ class DayWeather:
         awaited = self.forecast_rain_mm is not None and self.forecast_rain_mm > (self.rain_mm or 0)
         return self.forecast_rain_mm if self.rain_mm is None or (awaited and not self.observed) else None
 
-    def use(self, eto_mm: float | None, method: str, *details: str) -> None:
-        self.eto_mm, self.eto_method = eto_mm, str(method)
-        self.eto_source = f"{Method(method).label} ({'; '.join(filter(None, details))})"
+    def use(self, eto_mm: float | None, method: str, *details: Any) -> None:
+        self.eto_mm, self.eto_method, self.eto_details = eto_mm, str(method), details
 
 
 @dataclass
@@ -58,10 +77,10 @@ class Report:
     assessment: Assessment = field(default_factory=Assessment)
 
     @property
-    def label(self) -> str:
+    def label(self) -> Any:
         if self.provider and self.origin != Origin.FILE:
             return Provider(self.provider).label
-        return Origin(self.origin).label.lower()
+        return ORIGIN_WORDS[self.origin]
 
     @property
     def rain_mm(self) -> float | None:
@@ -80,12 +99,12 @@ def best_of(reports: dict[str, Report], gauge: Total | None) -> DayWeather:
         recorded=True, providers={report.provider for report in reports.values() if report.provider}
     )
     _choose_eto(day, observations, forecast)
-    _choose_rain(day, observations, gauge)
     day.forecast_rain_mm = forecast.rain_mm if forecast else None
     heeded = observations + ([forecast] if forecast and not day.observed else [])
     for report in reversed(heeded):
         day.values |= report.assessment.values
     day.notes = list(dict.fromkeys(fault for report in heeded for fault in report.assessment.faults))
+    _choose_rain(day, observations, gauge)
     if any(report.incomplete for report in observations):
         day.notes.append(_("The record of this day is incomplete: only its rain so far is used."))
     computed = (report.assessment.computed_mm for report in heeded)
@@ -114,11 +133,18 @@ def _choose_rain(day: DayWeather, observations: list[Report], gauge: Total | Non
     usable = [report for report in observations if report.rain_mm is not None]
     best = min(usable, key=lambda report: report.incomplete, default=None)
     if best:
-        day.rain_mm, day.rain_source = best.rain_mm, best.label
-    if gauge is None or (best and best.origin == Origin.TYPED):
+        day.rain_mm, day.rain_origin = best.rain_mm, best.label
+    if gauge is None:
         return
-    if gauge.amount > QUANTITIES["rain_mm"].high:
+    if best and best.origin == Origin.TYPED:
+        # Rain typed at dawn knows nothing of the afternoon's storm.
+        if gauge.amount > (day.rain_mm or 0) + GAUGES_DIFFER_MM:
+            figures = {"typed": day.rain_mm, "gauge": gauge.amount}
+            day.notes.append(
+                _("The typed rain of %(typed)g mm is used, but the gauge caught %(gauge).1f mm.") % figures
+            )
+    elif gauge.amount > QUANTITIES["rain_mm"].high:
         day.notes.append(_("The rain gauge's %.0f mm is implausible and is not used.") % gauge.amount)
     # A gauge that missed part of the day gives only the least that fell.
     elif gauge.complete or gauge.amount >= (day.rain_mm or 0):
-        day.rain_mm, day.rain_source = gauge.amount, _("rain gauge")
+        day.rain_mm, day.rain_origin = gauge.amount, gettext_lazy("rain gauge")

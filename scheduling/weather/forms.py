@@ -30,7 +30,9 @@ def _day_until(last: date, label: Any) -> DateField:
 class DayForm(forms.Form):
     pan_mm = _depth("pan_mm", _("Pan evaporation (mm)"))
     eto_mm = _depth("eto_mm", _("Or ETo (mm)"), _("Grass reference, from a station or a bulletin."))
-    rain_mm = _depth("rain_mm", _("Rain (mm)"), _("Blank if not measured; 0 if it was dry."))
+    rain_mm = _depth(
+        "rain_mm", _("Rain (mm)"), _("Leave blank to use the rain gauge, a file or the provider.")
+    )
 
     def clean(self) -> dict[str, Any]:
         # Emptying a day that was typed is how it is taken back.

@@ -24,6 +24,13 @@ class Method(models.TextChoices):
     NORMALS = "normals", _("Normals")
 
 
+MEASURED_BY = (
+    (_("radiation"), {"solar_mj", "sunshine_h"}),
+    (_("humidity"), {"vapour_kpa", "dew_point_c", "rh_max", "rh_mean"}),
+    (_("wind"), {"wind_ms"}),
+)
+
+
 @dataclass(frozen=True)
 class Record:
     """What is known of one day at a station. A value in a later layer replaces that in an earlier one."""
@@ -99,12 +106,7 @@ def _believed(eto_mm: float, method: Method, day: Assessment) -> float | None:
 
 
 def _estimated_inputs(values: Values) -> list[str]:
-    sources = {
-        gettext("radiation"): {"solar_mj", "sunshine_h"},
-        gettext("humidity"): {"vapour_kpa", "dew_point_c", "rh_max", "rh_mean"},
-        gettext("wind"): {"wind_ms"},
-    }
-    return [label for label, names in sources.items() if names.isdisjoint(values)]
+    return [str(label) for label, names in MEASURED_BY if names.isdisjoint(values)]
 
 
 def _choose(day: Assessment, pan_coefficient: float) -> None:

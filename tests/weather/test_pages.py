@@ -133,6 +133,16 @@ def test_queries_do_not_grow_with_stations(farm, as_manager, django_assert_max_n
     assert "<b>Hill" not in page
 
 
+def test_the_list_of_stations_downloads(farm, station, as_manager, clock):
+    Station.objects.create(farm=farm, slug="hill")
+    save_days(station, [{"date": date(2026, 6, 14), "eto_mm": 5}], None)
+    lines = as_manager.get("/farms/home/weather/?format=csv").getvalue().decode().splitlines()
+    assert sorted(line.split(",")[:4] for line in lines[1:]) == [
+        ["hill", "2026-06-15", "", ""],
+        ["station", "2026-06-15", "5.00", "recent_mean"],
+    ]
+
+
 def test_the_stored_key_is_kept_until_it_is_forgotten(as_manager):
     def keys_after(**form):
         as_manager.post(f"{PAGE}provider/", {"provider": "open_meteo", **form})

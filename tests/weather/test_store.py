@@ -115,3 +115,10 @@ def test_the_farms_gauge_against_9_mm_from_elsewhere(station, plot, origin, gaug
     DailyTotal.objects.create(sensor=make_sensor(plot, "rain"), day=DAY, amount=gauge_mm, complete=complete)
     day = daily_weather([station], DAY, DAY)[station.pk, DAY]
     assert (day.rain_mm, day.rain_source == "rain gauge") == (rain_mm, rain_mm == gauge_mm)
+
+
+def test_rain_typed_before_a_storm_is_queried(station, plot):
+    put(station, "typed", eto_mm=5, rain_mm=0)
+    DailyTotal.objects.create(sensor=make_sensor(plot, "rain"), day=DAY, amount=30, complete=True)
+    day = daily_weather([station], DAY, DAY)[station.pk, DAY]
+    assert day.notes == ["The typed rain of 0 mm is used, but the gauge caught 30.0 mm."]

@@ -10,11 +10,11 @@ from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm, Station
 from fieldops.farms.roles import Can
 from fieldops.web.charts import Chart, Series
-from fieldops.web.downloads import table_download
+from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.paging import page_of
 from scheduling.weather.choice import DayWeather
 from scheduling.weather.daily import daily_weather
-from scheduling.weather.exports import weather_rows
+from scheduling.weather.exports import HEADER, day_rows, weather_rows
 from scheduling.weather.forms import SpanForm
 from scheduling.weather.normals import assessed_normals
 
@@ -23,11 +23,14 @@ ROWS_PER_PAGE = 31
 
 
 @farm_view(Can.SEE_ALL)
-def station_list(request: FarmRequest, farm: Farm) -> HttpResponse:
+def station_list(request: FarmRequest, farm: Farm) -> HttpResponseBase:
+    today = farm.today()
+    if wants_download(request):
+        rows = day_rows(list(farm.station_set.all()), today)
+        return table_download(request, f"{farm.slug}-weather-{today}", HEADER, rows)
     page = page_of(request, farm.station_set.select_related("feed"))
     if page.paginator.count == 1:
         return redirect("weather:station", farm.slug, page[0].slug)
-    today = farm.today()
     weather = daily_weather(page, today, today)
     context = {
         "page": page,
