@@ -91,7 +91,7 @@ def daily_totals(sensor: Sensor, times_us: Floats, values: Floats, days: list[da
 
 
 def save_totals(changes: list[Days]) -> None:
-    """Write the totals that differ from those stored, and have the ledger replayed if a past day changed."""
+    """Write the totals that differ from those stored, and have the ledger replayed where they change it."""
     if not changes:
         return
     rows = DailyTotal.objects.filter(
@@ -122,9 +122,10 @@ def _water(total: DailyTotal | None) -> tuple[bool, list[list[float]]] | None:
 
 def replay_plans(sensor: Sensor, since: date) -> None:
     """Tell the planner that what `sensor` recorded counts differently from a day on."""
-    if since >= sensor.farm.today():
-        return
     if sensor.kind == Kind.RAIN:
+        # Today's rain changes the carry when the day is closed, and not the advice.
+        if since >= sensor.farm.today():
+            return
         station_id = sensor.station_id or (sensor.plot.station_id if sensor.plot else None)
         plots = sensor.farm.plot_set.filter(station=station_id) if station_id else sensor.farm.plot_set.all()
         record_change(plots.values_list("pk", flat=True), since, Cause.WEATHER)

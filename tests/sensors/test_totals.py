@@ -9,7 +9,7 @@ from sensors.review.queue import review_all
 from sensors.setup import save_calibration, save_sensor
 from sensors.totals import controller_runs, daily_rain, metered_litres
 from tests.factories import make_plot
-from tests.sensors.factories import HOUR, feed, make_sensor, qualities
+from tests.sensors.factories import HOUR, START, feed, make_sensor, qualities
 
 DAY, NEXT = date(2024, 6, 10), date(2024, 6, 11)
 MIDNIGHT = datetime(2024, 6, 10, tzinfo=UTC)
@@ -124,3 +124,15 @@ def test_totals_follow_a_corrected_time_zone(plot):
     plot.farm.timezone = "Asia/Kolkata"
     save_part(plot.farm, None)
     assert list(litres(plot)) == [NEXT]
+
+
+@pytest.mark.parametrize(
+    ("kind", "raws", "told"),
+    [("water_meter", [0, 900], True), ("run_duration", [1800], True), ("rain", [0, 5], False)],
+)
+def test_the_planner_hears_at_once_of_todays_water_but_not_of_its_rain(plot, monkeypatch, kind, raws, told):
+    monkeypatch.setattr("django.utils.timezone.now", lambda: START + 2 * HOUR)
+    feed(make_sensor(plot, kind), raws)
+    PlotChange.objects.all().delete()
+    review_all()
+    assert PlotChange.objects.exists() == told
