@@ -1,9 +1,10 @@
-"""The report's figures as rows, for the side-by-side table and the export."""
+"""The report's figures as rows, for the side-by-side table and the export, and its caveats."""
 
 from collections.abc import Iterator
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from django.utils.text import format_lazy
 from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
@@ -22,7 +23,12 @@ def _water(name: str, label: Any, decimals: int = 1) -> Figure:
     return Figure(name, label, decimals, f"water.total.{name}")
 
 
+STAGE_COLUMNS = {
+    f"crop_use_{stage.value}_m3": (stage, format_lazy(_("Crop use, {stage} (m³)"), stage=stage.label))
+    for stage in Plan.Stage
+}
 PLANNED_FIGURES = [
+    _water("needed_m3", _("Needed (m³)")),
     _water("advised_m3", _("Advised (m³)")),
     _water("applied_m3", _("Applied (m³)")),
     _water("assumed_percent", _("Of which assumed (%)"), 0),
@@ -31,6 +37,7 @@ PLANNED_FIGURES = [
     Figure("groundwater_mm", _("Groundwater (mm)"), 0, "terms.groundwater_mm"),
     Figure("requirement_mm", _("Water requirement (mm)"), 0),
     _water("crop_use_m3", _("Crop use (m³)")),
+    *(Figure(column, label, 1) for column, (_stage, label) in STAGE_COLUMNS.items()),
     _water("lost_uniformity_m3", _("Lost to falling uniformity (m³)")),
 ]
 FIGURES = [
@@ -50,35 +57,31 @@ FIGURES = [
     Figure("net_benefit_cost", _("Net benefit-cost ratio"), 2),
     Figure("payback_seasons", _("Payback (seasons)"), 1),
 ]
-EXPORT_HEADER = [
-    "plot", "crop", "first_day", "last_day", *(figure.column for figure in FIGURES),
-    *(f"crop_use_{stage}_m3" for stage in Plan.Stage.values), "currency", "notes",
-]  # fmt: skip
+
+# Applied water further than this from the advice means that the advice was not followed.
+OFF_ADVICE = 0.1
 
 
 def figures_of(report: Report) -> dict[str, float | None]:
     """By column. With no planned day the water figures are unknown, not 0."""
-    values = {figure.column: attrgetter(figure.path or figure.column)(report) for figure in FIGURES}
+    values = {figure.column: _value(report, figure) for figure in FIGURES}
     if not report.water.total.days:
         values |= dict.fromkeys(figure.column for figure in PLANNED_FIGURES)
     return values
 
 
-def export_row(report: Report) -> list[Any]:
-    season, stages = report.season, report.water.stages
-    return [
-        season.plot.slug, str(season.planting.crop), season.first, season.last,
-        *figures_of(report).values(),
-        *(stages[stage].crop_use_m3 if stage in stages else None for stage in Plan.Stage.values),
-        season.plot.farm.currency, " ".join(caveats(report)),
-    ]  # fmt: skip
+def _value(report: Report, figure: Figure) -> float | None:
+    if figure.column not in STAGE_COLUMNS:
+        return attrgetter(figure.path or figure.column)(report)
+    stage = report.water.stages.get(STAGE_COLUMNS[figure.column][0])
+    return stage.crop_use_m3 if stage else None
 
 
 def caveats(report: Report) -> Iterator[str]:
     """What the reader must know before trusting the figures."""
     water = report.water
     if not report.finished:
-        yield gettext("The season is not over: water is counted up to yesterday.")
+        yield gettext("The season is not over: every figure is the total so far, with water up to yesterday.")
     if water.days_missing:
         counts = {"missing": water.days_missing, "days": water.days_elapsed}
         yield (
@@ -87,6 +90,11 @@ def caveats(report: Report) -> Iterator[str]:
         )
         if not report.water_known:
             yield gettext("That is too many to give a water use efficiency.")
+    if abs(water.total.applied_m3 - water.total.advised_m3) > OFF_ADVICE * water.total.advised_m3:
+        yield gettext(
+            "The water applied was not as advised. Extra water lowers later advice, and water not given "
+            "is advised again, so compare applied with needed."
+        )
     if days := water.total.days_estimated:
         yield (
             ngettext(

@@ -115,7 +115,10 @@ class Equipment(models.Model):
         return self.price * (1 - self.subsidy_percent / 100)
 
     @property
+    def charged_years(self) -> float:
+        """What lasts less than a season is charged once: no more, and no less."""
+        return max(self.life_years, 1 / self.seasons_per_year)
+
+    @property
     def cost_per_season(self) -> float:
-        """What lasts less than a season is charged once, and no more."""
-        life_years = max(self.life_years, 1 / self.seasons_per_year)
-        return yearly_cost(self.investment, life_years, self.interest_percent) / self.seasons_per_year
+        return yearly_cost(self.investment, self.charged_years, self.interest_percent) / self.seasons_per_year

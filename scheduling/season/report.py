@@ -90,12 +90,13 @@ class Report:
         incomes = [harvest.income for harvest in self.harvests]
         return sum(filter(None, incomes)) if incomes and None not in incomes else None
 
-    def _priced(self, volume_m3: float) -> float | None:
-        return None if self.terms.price_per_m3 is None else volume_m3 * self.terms.price_per_m3
+    def _priced(self, volume_m3: float | None) -> float | None:
+        price = self.terms.price_per_m3
+        return None if price is None or volume_m3 is None else volume_m3 * price
 
     @property
     def water_cost(self) -> float | None:
-        return self._priced(self.water.total.applied_m3)
+        return self._priced(self.water.total.applied_m3 if self.water.total.days else None)
 
     @property
     def lost_uniformity_cost(self) -> float | None:
@@ -184,4 +185,4 @@ def _entries(model: Any, seasons: Sequence[Season]) -> dict[str, list[Any]]:
 def _in_use(item: Equipment, season: Season) -> bool:
     """Judged by the season's last day, so that a life of five years is charged to five years' seasons."""
     age_days = (season.last - item.bought_on).days
-    return age_days >= 0 and (item.bought_on >= season.first or age_days < item.life_years * DAYS_PER_YEAR)
+    return age_days >= 0 and (item.bought_on >= season.first or age_days < item.charged_years * DAYS_PER_YEAR)

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.urls import reverse
+from django.utils.dateformat import format as date_format
 
 from fieldops.agronomy.crop import season_start
 from fieldops.farms.models import Farm, Planting, Plot
@@ -21,7 +22,7 @@ class Season:
     last: date
 
     def __str__(self) -> str:
-        return f"{self.plot}, {self.planting.crop} {self.year}"
+        return f"{self.plot}: {self.planting.crop} ({date_format(self.first, 'M Y')})"
 
     @property
     def plot(self) -> Plot:

@@ -18,7 +18,7 @@ from scheduling.season.seasons import DAY, Season
 
 COLUMNS = (
     "plot_id", "date", "stage", "run_litres", "applied_litres", "applied_source", "crop_use_mm",
-    "crop_use_estimated", "effective_rain_mm", "eu", "design_eu", "watered_m2",
+    "crop_use_estimated", "effective_rain_mm", "eu", "audit_age_days", "design_eu", "watered_m2", "leaching",
 )  # fmt: skip
 
 
@@ -27,6 +27,7 @@ class Water:
     days: int = 0
     days_unknown: int = 0
     days_estimated: int = 0
+    days_audited: int = 0
     days_below_eu_floor: int = 0
     advised_m3: float = 0.0
     applied_m3: float = 0.0
@@ -35,7 +36,9 @@ class Water:
     crop_use_m3: float = 0.0
     # Over the wetted or shaded ground, as in the ledger.
     crop_use_mm: float = 0.0
-    lost_uniformity_m3: float = 0.0
+    # Crop use less rain, grossed up as a run is. A wet day takes from it.
+    shortfall_m3: float = 0.0
+    made_up_m3: float = 0.0
 
     def add(self, plan: Any, clean_eu: float) -> None:
         applied_m3, m3_per_mm = (plan.applied_litres or 0) / 1000, (plan.watered_m2 or 0) / 1000
@@ -48,12 +51,26 @@ class Water:
         self.rain_m3 += plan.effective_rain_mm * m3_per_mm
         self.crop_use_mm += plan.crop_use_mm or 0
         self.crop_use_m3 += (plan.crop_use_mm or 0) * m3_per_mm
-        if plan.eu is not None:
+        if plan.eu is None:
+            return
+        eu = max(plan.eu, EU_FLOOR)
+        if plan.crop_use_mm is not None:
+            net_m3 = (plan.crop_use_mm - plan.effective_rain_mm) * m3_per_mm
+            self.shortfall_m3 += net_m3 / (eu * (1 - plan.leaching))
+        self.days_below_eu_floor += plan.eu < EU_FLOOR
+        if plan.audit_age_days is not None:
+            self.days_audited += 1
             # Runs lengthen as 1 / EU, down to the floor, so this share of the run made up for the loss.
-            self.lost_uniformity_m3 += applied_m3 * max(
-                1 - max(plan.eu, EU_FLOOR) / max(clean_eu, EU_FLOOR), 0
-            )
-            self.days_below_eu_floor += plan.eu < EU_FLOOR
+            self.made_up_m3 += applied_m3 * max(1 - eu / max(clean_eu, EU_FLOOR), 0)
+
+    @property
+    def needed_m3(self) -> float:
+        """Unlike the sum of the advice, it counts no skipped run twice and takes no credit for excess."""
+        return max(self.shortfall_m3, 0.0)
+
+    @property
+    def lost_uniformity_m3(self) -> float | None:
+        return self.made_up_m3 if self.days_audited else None
 
     @property
     def assumed_percent(self) -> float | None:
@@ -87,6 +104,7 @@ def season_water(seasons: Sequence[Season], today: date) -> list[SeasonWater]:
         Plan.objects.filter(reduce(or_, spans))
         .exclude(status__in=Plan.OUT_OF_SEASON)
         .annotate(design_eu=F("setup__design_eu"), watered_m2=F("setup__area_m2") * F("setup__ground_share"))
+        .annotate(leaching=F("setup__leaching_fraction"))
         .order_by("date")
         .values_list(*COLUMNS, named=True)
     ):

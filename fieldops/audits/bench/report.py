@@ -29,7 +29,8 @@ class Finding(NamedTuple):
 class Report:
     def __init__(self, test: BenchTest) -> None:
         self.test = test
-        self.result = analyse(*np.array(test.readings, dtype=float).T)
+        # Sorted, so that the order of a file's rows and columns cannot change the last digit.
+        self.result = analyse(*np.array(sorted(test.readings), dtype=float).T)
         self.curve = self.result.curve
         self.cv = self.result.cv
         self.cv_class = self._class_of(self.cv)

@@ -38,6 +38,17 @@ def solution_warnings(solution: Solution, pump: Pump | None = None) -> Iterator[
         yield _("The plot takes more than the most flow on the pump's curve, so its head is extrapolated.")
 
 
+def target_warnings(design: Design, target: Target) -> list[str]:
+    if design.emitter.exponent > COMPENSATING_EXPONENT or target.min_kpa:
+        return []
+    return [
+        _(
+            "These answers take the emitter to compensate at any pressure, which none does. "
+            "Give its lowest working pressure, from the maker's data sheet."
+        )
+    ]
+
+
 def lateral_figures(design: Design, solution: Solution) -> dict[str, Any]:
     flushing_ms = flushing_speed_ms(design.line, design.emitter, design.inlet_kpa, design.hazen_c)
     return {

@@ -13,6 +13,7 @@ from fieldops.web.forms import NumberField
 from fieldops.web.number_lines import NumberLinesField
 
 TYPED_EMITTER = ("rated_lph", "rated_kpa", "exponent")
+TYPED_EXTRAS = ("cv", "emitter_bore_mm")
 USUAL_LATERAL = {
     "emitters": 200, "spacing_m": 0.3, "bore_mm": 13.6, "inlet_kpa": 100, "slope_percent": 0,
     "emitters_per_plant": 1, "measure": "qvar", "target_percent": 10,
@@ -74,8 +75,8 @@ class LateralForm(forms.Form):
         ]
         groups = [
             (_("Lateral"), main, True),
-            (_("Another emitter"), [*TYPED_EMITTER, "cv", "emitter_bore_mm"], not self.data.get("emitter")),
-            (_("More settings"), ["emitters_per_plant", "min_kpa", "hazen_c"], False),
+            (_("Another emitter"), [*TYPED_EMITTER, *TYPED_EXTRAS], not self.data.get("emitter")),
+            (_("More settings"), ["emitters_per_plant", "min_kpa", "hazen_c"], self._more_settings_given()),
         ]
         return [
             {
@@ -87,12 +88,21 @@ class LateralForm(forms.Form):
             for title, names, shown in groups
         ]
 
+    def _more_settings_given(self) -> bool:
+        return bool(self.data.get("min_kpa") or self.data.get("hazen_c"))
+
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
         for name in TYPED_EMITTER:
             if not given.get("emitter") and given.get(name) is None and name not in self.errors:
                 self.add_error(name, _("Give this, or choose one of the farm's emitters."))
         return given
+
+    def typed_emitter_unused(self) -> bool:
+        given = self.cleaned_data
+        return bool(given["emitter"]) and any(
+            given[name] is not None for name in TYPED_EMITTER + TYPED_EXTRAS
+        )
 
     def design(self) -> Design:
         given = self.cleaned_data

@@ -17,6 +17,7 @@ from fieldops.audits.hydraulics.findings import (
     design_answers,
     lateral_figures,
     solution_warnings,
+    target_warnings,
 )
 from fieldops.audits.hydraulics.forms import LateralForm, SupplyForm, starting_values
 from fieldops.audits.hydraulics.layout import layout_of
@@ -54,6 +55,7 @@ def lateral_page(request: FarmRequest, farm: Farm) -> HttpResponseBase:
                 "target": target,
                 "target_met": answers["target_met"],
                 "answers": answers_in_words(design, answers),
+                "target_warnings": target_warnings(design, target),
                 "flushing_ms": FLUSHING_MS,
                 "charts": profile_charts(solution, {0: _("At the emitter")}),
             }
@@ -79,10 +81,12 @@ def plot_page(request: FarmRequest, farm: Farm, plot: str) -> HttpResponseBase:
     laterals = _lateral_rows(solution, layout.numbers)
     if wants_download(request):
         return table_download(request, f"{row.slug}-hydraulics", LATERAL_COLUMNS, laterals)
+    pump = layout.feed.pump
     context |= {
         "solution": solution,
+        "pump_head_m": pump.top_head_m - pump.droop(solution.inlet_lph)[0] if pump else None,
         "qvar_class": flow_variation_class(solution.qvar_percent),
-        "warnings": list(solution_warnings(solution, layout.feed.pump)),
+        "warnings": list(solution_warnings(solution, pump)),
         "charts": plot_charts(solution, layout.numbers),
         "page": page_of(request, laterals, 25),
     }

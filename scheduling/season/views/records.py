@@ -1,5 +1,6 @@
 from django.contrib import messages
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -8,8 +9,10 @@ from django.utils.translation import gettext_lazy
 from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm
 from fieldops.farms.roles import Can
+from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.forms import errors_on, posted
 from fieldops.web.paging import page_of
+from scheduling.season.exports import EQUIPMENT_HEADER, equipment_rows
 from scheduling.season.forms import CostForm, EquipmentForm, HarvestForm, WaterTermsForm
 from scheduling.season.models import Cost, Equipment, Harvest, WaterTerms
 from scheduling.season.saving import Record, delete_record, save_record
@@ -50,7 +53,9 @@ def edit_water_terms(request: FarmRequest, farm: Farm, planting_id: int, year: i
 
 
 @farm_view(Can.SEE_ALL)
-def equipment_list(request: FarmRequest, farm: Farm) -> HttpResponse:
+def equipment_list(request: FarmRequest, farm: Farm) -> HttpResponseBase:
+    if wants_download(request):
+        return table_download(request, "equipment", EQUIPMENT_HEADER, equipment_rows(farm))
     return render(
         request, "season/equipment.html", {"page": page_of(request, farm.equipment.select_related("plot"))}
     )

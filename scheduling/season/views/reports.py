@@ -1,7 +1,5 @@
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import Any
 
 from django.db.models import Q
 from django.http import Http404
@@ -14,8 +12,9 @@ from fieldops.farms.roles import Can
 from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.paging import page_of, search_text
 from scheduling.models import Plan
+from scheduling.season import exports
 from scheduling.season.charts import MOST_COMPARED, comparison_chart, season_chart
-from scheduling.season.figures import EXPORT_HEADER, FIGURES, caveats, export_row, figures_of
+from scheduling.season.figures import FIGURES, caveats, figures_of
 from scheduling.season.rain import monthly_rain
 from scheduling.season.report import season_reports
 from scheduling.season.seasons import Season, latest_season, plantings_of, season_in
@@ -43,7 +42,7 @@ def season_list(request: FarmRequest, farm: Farm) -> HttpResponseBase:
             Q(plot__name__icontains=text) | Q(plot__slug__icontains=text) | Q(crop__name__icontains=text)
         )
     if wants_download(request):
-        return _download(request, farm, "seasons", _seasons(farm, plantings.iterator(), year))
+        return _download(request, farm, _seasons(farm, plantings.iterator(), year))
     page = page_of(request, plantings, PER_PAGE)
     reports = season_reports(farm, list(_seasons(farm, page, year)))
     context = {
@@ -63,7 +62,7 @@ def compare(request: FarmRequest, farm: Farm) -> HttpResponseBase:
     plantings = plantings_of(farm).in_bulk([pk for pk, _year in wanted])
     seasons = list(filter(None, (season_in(plantings[pk], year) for pk, year in wanted if pk in plantings)))
     if wants_download(request):
-        return _download(request, farm, "seasons", seasons)
+        return _download(request, farm, seasons)
     reports = season_reports(farm, seasons)
     columns = [figures_of(report) for report in reports]
     context = {
@@ -79,9 +78,17 @@ def compare(request: FarmRequest, farm: Farm) -> HttpResponseBase:
 @farm_view(Can.SEE_ALL)
 def season_page(request: FarmRequest, farm: Farm, planting_id: int, year: int) -> HttpResponseBase:
     season = season_or_404(farm, planting_id, year)
-    if wants_download(request):
-        return _download(request, farm, str(season), [season])
     (report,) = season_reports(farm, [season])
+    if wants_download(request):
+        tables = {
+            "stages": (exports.STAGE_HEADER, exports.stage_rows(report)),
+            "accounts": (exports.ACCOUNT_HEADER, exports.account_rows(report)),
+        }
+        if (table := request.GET.get("table", "")) in tables:
+            return table_download(request, f"{season} {table}", *tables[table])
+        return table_download(
+            request, str(season), exports.SEASON_HEADER, exports.season_rows(farm, [season])
+        )
     stages = report.water.stages
     neighbours = (season_in(season.planting, year + step) for step in (-1, 1))
     context = {
@@ -102,10 +109,5 @@ def _seasons(farm: Farm, plantings: Iterable[Planting], year: int | None) -> Ite
     return filter(None, (season_in(each, year) if year else latest_season(each, today) for each in plantings))
 
 
-def _download(request: FarmRequest, farm: Farm, name: str, seasons: Iterable[Season]) -> HttpResponseBase:
-    def rows() -> Iterator[list[Any]]:
-        remaining = iter(seasons)
-        while batch := list(islice(remaining, PER_PAGE)):
-            yield from map(export_row, season_reports(farm, batch))
-
-    return table_download(request, name, EXPORT_HEADER, rows())
+def _download(request: FarmRequest, farm: Farm, seasons: Iterable[Season]) -> HttpResponseBase:
+    return table_download(request, "seasons", exports.SEASON_HEADER, exports.season_rows(farm, seasons))

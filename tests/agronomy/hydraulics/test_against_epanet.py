@@ -65,6 +65,17 @@ def test_a_low_head_line_in_transitional_flow_differs_by_its_friction_law(tmp_pa
     assert solve_plot(*case).inlet_lph == pytest.approx(inlet_lph, rel=0.01)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_low_head_lines_agree_under_epanets_transition(seed, tmp_path, monkeypatch):
+    draw = np.random.default_rng(seed)
+    line = Line(int(draw.integers(80, 250)), draw.uniform(0.3, 0.8), 12, draw.uniform(-1, 0) * (seed % 2))
+    case = [line], Emitter(draw.uniform(1, 3), 100, draw.uniform(0.2, 1)), Feed(draw.uniform(1, 4))
+    inlet_lph, _ = epanet_solution(tmp_path, *case)
+    assert solve_plot(*case).inlet_lph == pytest.approx(inlet_lph, rel=0.05)
+    monkeypatch.setattr(friction, "STEP_REYNOLDS", 2000)
+    assert solve_plot(*case).inlet_lph == pytest.approx(inlet_lph, rel=0.01)
+
+
 def test_a_line_that_runs_dry_agrees_once_epanet_is_given_only_its_wet_part(tmp_path):
     """EPANET's emitters draw water in where the pressure is negative."""
     emitter, feed = Emitter(2, 100, 0.5), Feed(3)

@@ -6,8 +6,14 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from fieldops.audits.bench.models import BenchTest
 from fieldops.audits.bench.report import Report
 from fieldops.audits.bench.saving import save_as_emitter, save_test
+from fieldops.audits.saving import save_audit
 from fieldops.errors import InputError
 from fieldops.farms.models import PlotChange
+from scheduling.models import Plan
+from scheduling.planner import plan_farm
+from scheduling.weather.store import save_days
+from tests.audits.sheets import MARCH, cans
+from tests.factories import make_plot
 
 LIST = "/farms/home/emitter-tests/"
 FORM = {"name": "Blue", "tested_on": "2026-03-01", "pressure_unit": "kPa", "flow_unit": "L/h"}
@@ -97,6 +103,19 @@ def test_saving_over_a_model_changes_its_plots_and_keeps_its_rated_pressure(farm
     assert (emitter.rated_pressure_kpa, emitter.exponent) == pytest.approx((100, 1))
     assert (emitter.rated_lph, emitter.manufacturing_cv) == pytest.approx((2.996, 0.0707), abs=1e-3)
     assert PlotChange.objects.filter(plot=plot, cause="setup").exists()
+
+
+def test_the_plan_and_the_diagnosis_use_a_saved_model(farm):
+    """The maker said 2 L/h at 100 kPa, and the bench says 3."""
+    plot, day = make_plot(farm, planted_on=MARCH), MARCH
+    audited = make_plot(farm, "south")
+    save_audit(audited, day, cans(3.0), None)
+    assert audited.audits.get().verdict == "high_flow"
+    save_as_emitter(make_test(farm, [[100, 3], [100, 3], [400, 6], [400, 6]]), None, plot.emitter)
+    save_days(plot.station, [{"date": day, "eto_mm": 5}], None)
+    plan_farm(farm, day, day)
+    assert Plan.objects.get(plot=plot, date=day).run_minutes == pytest.approx(60 * 4 / 0.9 / 3)
+    assert audited.audits.get().verdict == "ok"
 
 
 def test_saving_a_new_model_takes_a_falling_curve_as_flat(farm):

@@ -47,6 +47,11 @@ def test_readable_answers_to_a_target(run):
     )
 
 
+def test_answers_for_a_compensating_emitter_ask_for_its_working_pressure(run):
+    assert "compensate at any pressure" in run("--exponent 0.05 --target-qvar 10")[1]
+    assert run("--exponent 0.05 --target-qvar 10 --min-kpa 50")[1] == ""
+
+
 def test_a_dry_line_says_so(run):
     result, warnings = run("--slope-percent 25 --json")
     assert (result["end_kpa"], result["can_flush"]) == (0, False)

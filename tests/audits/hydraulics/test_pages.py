@@ -35,6 +35,12 @@ def test_a_typed_emitter(farm, manager, signed_in):
     assert figures["inlet_lph"] == pytest.approx(379.6, rel=0.002)
 
 
+def test_typed_figures_beside_a_chosen_emitter_are_not_dropped_in_silence(farm, manager, signed_in):
+    client, chosen = signed_in(manager), USUAL_LATERAL | {"emitter": "dripper"}
+    assert "figures you typed" not in client.get(LATERAL, chosen).text
+    assert "figures you typed" in client.get(LATERAL, chosen | {"exponent": "0"}).text
+
+
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
@@ -58,6 +64,7 @@ def test_a_pump_is_entered_and_the_plot_solved(plot, manager, signed_in):
     client = signed_in(manager)
     response = client.post(f"{PLOT}supply/", SUPPLY | {"use_hydraulic_model": "on"}, follow=True)
     assert response.context["solution"].lateral_kpa[0] == pytest.approx(5 * 9.80665)
+    assert response.context["pump_head_m"] == 6
     assert "the pump is taken to give 6 m" in response.text
     assert response.context["plot"].use_hydraulic_model
     assert PlotChange.objects.filter(plot=plot).exists()

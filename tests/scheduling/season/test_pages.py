@@ -42,6 +42,13 @@ def test_a_manager_enters_a_season_and_exports_it(farm, season, manager, signed_
     ]
     assert figures == pytest.approx([10 * DAILY_M3, 100, 1000 - 150 - 50 - 50, 16], abs=0.01)
     assert exported(client, LIST) == [row]
+    accounts = exported(client, season, table="accounts")
+    assert [(line["kind"], float(line["income"] or line["cost"])) for line in accounts] == [
+        ("harvest", 1000), ("running", 150), ("water", 50), ("equipment", 50),
+    ]  # fmt: skip
+    stages = exported(client, season, table="stages")
+    assert [float(line["crop_use_m3"]) for line in stages] == [4, 8, 12, 16]
+    assert float(exported(client, f"{LIST}equipment/")[0]["cost_per_season"]) == 50
 
     harvest = f"{season}harvests/{Harvest.objects.get().pk}/"
     client.post(harvest, HARVEST | {"yield_kg": "3000"})

@@ -38,6 +38,31 @@ def test_water_by_stage_with_rain_and_a_logged_run(farm):
     assert by_stage == pytest.approx({"initial": 4, "development": 8, "mid": 12, "late": 16})
 
 
+@pytest.mark.parametrize(("litres", "advised_days"), [(0, 11), (8000 / 0.9, 9)])
+def test_the_water_needed_does_not_depend_on_what_was_applied(farm, litres, advised_days):
+    """A skipped run is advised again the next day, and a double run spares the next."""
+    plot = short_plot(farm)
+    log_irrigation(plot, day(3), None, litres=litres)
+    plan(farm)
+    total = report_of(plot).water.total
+    assert (total.needed_m3, total.advised_m3) == pytest.approx((10 * DAILY_M3, advised_days * DAILY_M3))
+
+
+def test_the_water_needed_allows_for_rain_and_leaching(farm):
+    plot = short_plot(farm, water_ec_dsm=2, zero_yield_ec_dsm=10)
+    plan(farm, rain_mm={2: 7})
+    assert report_of(plot).water.total.needed_m3 == pytest.approx((40 - 7) / 0.9 / 0.9)
+
+
+def test_advice_that_was_not_followed_is_pointed_out(farm):
+    followed, timer = short_plot(farm), short_plot(farm, "timer")
+    for number in range(1, 11):
+        log_irrigation(timer, day(number), None, litres=7000)
+    plan(farm)
+    assert list(caveats(report_of(followed))) == []
+    assert "compare applied with needed" in " ".join(caveats(report_of(timer)))
+
+
 def test_depths_are_over_the_whole_plot(farm):
     plot = short_plot(farm, wetted_fraction=0.5)
     plan(farm, rain_mm={1: 4})
@@ -89,6 +114,7 @@ def test_water_lost_since_the_clean_baseline(farm, low_lph, planned_eu, days_bel
 
 def test_what_is_unknown_is_not_zero(farm):
     plot = short_plot(farm)
+    enter(WaterTerms, plot, price_per_m3=2)
     known = {name for name, value in figures_of(report_of(plot)).items() if value is not None}
     assert known == {"area_m2", "days", "days_missing"}
     plan(farm, last=5)
@@ -96,6 +122,7 @@ def test_what_is_unknown_is_not_zero(farm):
     enter(Harvest, plot, date=day(10), yield_kg=100)
     report = report_of(plot)
     assert (report.yield_kg, report.wue_t_ha_cm, report.income) == (200, None, None)
+    assert report.water.total.lost_uniformity_m3 is report.lost_uniformity_cost is None
     words = " ".join(caveats(report))
     assert "5 of 10 days" in words
     assert "no price yet" in words
@@ -116,6 +143,13 @@ def test_equipment_is_shared_by_area_and_charged_within_its_life(farm):
     buy(farm, plot, price=9999, life_years=5, bought_on=date(2015, 1, 1))
     buy(farm, plot, price=9999, life_years=5, bought_on=day(11))
     assert report_of(plot).equipment_cost == pytest.approx(263.80 / 2 + 50, abs=0.01)
+
+
+def test_tape_bought_months_before_its_one_season_is_charged_to_it(farm):
+    plot = short_plot(farm)
+    buy(farm, plot, price=50, life_years=0.25, bought_on=date(2020, 1, 15))
+    buy(farm, plot, price=9999, life_years=0.25, bought_on=date(2019, 1, 15))
+    assert report_of(plot).equipment_cost == 50
 
 
 def test_a_perennial_has_a_season_each_year_until_it_is_replaced(farm):

@@ -8,7 +8,12 @@ from django.core.management.base import CommandParser
 from fieldops.agronomy.hydraulics.design import Design, Target
 from fieldops.agronomy.hydraulics.parts import Emitter, Line, insertion_for
 from fieldops.agronomy.hydraulics.solve import FLUSHING_MS, Solution
-from fieldops.audits.hydraulics.findings import answers_in_words, design_answers, lateral_figures
+from fieldops.audits.hydraulics.findings import (
+    answers_in_words,
+    design_answers,
+    lateral_figures,
+    target_warnings,
+)
 from fieldops.errors import InputError
 from fieldops.farms.commands import UserCommand
 
@@ -54,6 +59,7 @@ class Command(UserCommand):
         solution = design.solve()
         figures = lateral_figures(design, solution)
         answers = design_answers(design, solution, target) if target else {}
+        figures["warnings"] += target_warnings(design, target) if target else []
         for warning in figures["warnings"]:
             self.stderr.write(f"Warning: {warning}", self.style.WARNING)
         if options["json"]:

@@ -1,0 +1,58 @@
+"""The season report's tables as a header and rows of plain values."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+from fieldops.farms.models import Farm
+from scheduling.season.figures import FIGURES, caveats, figures_of
+from scheduling.season.report import Report, season_reports
+from scheduling.season.seasons import Season
+
+Rows = Iterator[list[Any]]
+
+SEASONS_AT_ONCE = 25
+SEASON_HEADER = [
+    "plot", "crop", "first_day", "last_day", *(figure.column for figure in FIGURES), "currency", "notes",
+]  # fmt: skip
+STAGE_COLUMNS = ("days", "crop_use_mm", "crop_use_m3", "rain_m3", "advised_m3", "applied_m3", "assumed_m3")
+STAGE_HEADER = ["stage", *STAGE_COLUMNS]
+ACCOUNT_HEADER = ["kind", "date", "item", "yield_kg", "price_per_kg", "income", "cost"]
+EQUIPMENT_COLUMNS = (
+    "bought_on", "price", "subsidy_percent", "life_years", "interest_percent", "seasons_per_year",
+    "cost_per_season",
+)  # fmt: skip
+EQUIPMENT_HEADER = ["name", "plot", *EQUIPMENT_COLUMNS]
+
+
+def season_rows(farm: Farm, seasons: Iterable[Season]) -> Rows:
+    remaining = iter(seasons)
+    while batch := list(islice(remaining, SEASONS_AT_ONCE)):
+        for report in season_reports(farm, batch):
+            season = report.season
+            yield [
+                season.plot.slug, str(season.planting.crop), season.first, season.last,
+                *figures_of(report).values(), farm.currency, " ".join(caveats(report)),
+            ]  # fmt: skip
+
+
+def stage_rows(report: Report) -> Rows:
+    for stage, water in report.water.stages.items():
+        yield [stage, *(getattr(water, name) for name in STAGE_COLUMNS)]
+
+
+def account_rows(report: Report) -> Rows:
+    for each in report.harvests:
+        yield ["harvest", each.date, each.note, each.yield_kg, each.price_per_kg, each.income, None]
+    costs: list[tuple[str, Any, str, float | None]] = [
+        *(("running", cost.date, cost.item, cost.amount) for cost in report.costs),
+        ("water", None, "", report.water_cost),
+        *(("equipment", None, charge.equipment.name, charge.cost) for charge in report.charges),
+    ]
+    yield from ([*what, None, None, None, amount] for *what, amount in costs if amount is not None)
+
+
+def equipment_rows(farm: Farm) -> Rows:
+    for item in farm.equipment.select_related("plot").iterator():
+        plot = item.plot.slug if item.plot else ""
+        yield [item.name, plot, *(getattr(item, name) for name in EQUIPMENT_COLUMNS)]
