@@ -60,13 +60,13 @@ def device_address(site_host: str) -> Connection:
 
 
 def closed_to_devices() -> bool:
-    """Whether the embedded broker can be reached only from this computer."""
-    if settings.MQTT_URL or settings.MQTT_PUBLIC_URL:
+    """Whether the embedded broker can be reached only from this computer, until a setting opens it."""
+    if settings.MQTT_URL or settings.MQTT_PUBLIC_URL or settings.DEMO:
         return False
     return ipaddress.ip_address(settings.MQTT_BIND_ADDRESS).is_loopback
 
 
-def dropped_by_broker(topic: str) -> bool:
+def refused_by_broker(topic: str) -> bool:
     """Whether the site's broker is the embedded one, and cannot carry this topic."""
     return not settings.MQTT_URL and not nats.carries(topic)
 

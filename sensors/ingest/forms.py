@@ -37,7 +37,9 @@ class ConnectForm(FarmForm):
         unit_field: Any = self.fields["unit"]
         unit_field.choices = [(unit, unit) for unit in FACTORS[sensor.traits.quantity]]
         self.initial.update(unit=calibration.unit, negative=calibration.signal_curve == NEGATION)
-        self.fields["topic"].widget.attrs["placeholder"] = own_topic(self.farm.slug, sensor.slug)
+        self.fields["topic"].widget.attrs.update(
+            placeholder=own_topic(self.farm.slug, sensor.slug), list="heard-topics"
+        )
         if sensor.kind not in TENSION_KINDS or not as_sent(calibration):
             del self.fields["negative"]
         if sensor.kind not in COUNTER_KINDS:

@@ -22,9 +22,10 @@ def save_last_messages(latest: dict[tuple[int, str], Message]) -> None:
 
 
 def last_message(farm: Farm, topic: str) -> StoredMessage | None:
-    used = LastMessage.objects.filter(farm=farm, topic=topic).first()
+    heard = LastMessage.objects.filter(farm=farm, topic=topic).first()
     unused = unused_on(farm).filter(topic=topic).order_by("-pk").first()
-    found: list[StoredMessage] = [message for message in (used, unused) if message]
+    # One message may be both, and only as an unused one does it have its reason.
+    found: list[StoredMessage] = [message for message in (unused, heard) if message]
     return max(found, key=lambda message: message.arrived_us, default=None)
 
 

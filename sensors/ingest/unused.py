@@ -19,6 +19,7 @@ KEPT_PER_TOPIC = 1000
 KEPT_LARGE = 50
 LARGE_BYTES = 4096
 REPLAYED_AT_ONCE = 250
+TOPICS_OFFERED = 200
 
 
 def keep(unused: Iterable[tuple[Message, int | None, str]]) -> None:
@@ -64,6 +65,12 @@ def unused_on(farm: Farm) -> QuerySet[UnusedMessage]:
     """The farm's messages, with those that came on a topic before one of its sensors took it."""
     taken = Q(farm=None, topic__in=farm.sensor_set.exclude(topic="").values("topic"))
     return UnusedMessage.objects.filter(Q(farm=farm) | taken)
+
+
+def unused_topics(farm: Farm) -> list[str]:
+    """Topics that a sensor may want to take."""
+    topics = UnusedMessage.objects.filter(farm=farm).order_by("topic").values_list("topic", flat=True)
+    return list(topics.distinct()[:TOPICS_OFFERED])
 
 
 def replay(farm: Farm, user: User | None, topic: str | None = None) -> tuple[int, int]:

@@ -97,7 +97,7 @@ def subject(topic: str) -> str:
 
 
 def carries(topic: str) -> bool:
-    """NATS drops a message whose topic has white space in it."""
+    """NATS disconnects a client whose topic has white space in it."""
     return topic.split() == [topic]
 
 

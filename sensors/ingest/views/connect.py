@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
@@ -11,7 +12,13 @@ from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm
 from fieldops.farms.roles import Can
 from fieldops.web.forms import errors_on
-from sensors.ingest.connecting import connect_sensor, dropped_by_broker, pick_field, publish_command
+from sensors.ingest.connecting import (
+    connect_sensor,
+    current_calibration,
+    pick_field,
+    publish_command,
+    refused_by_broker,
+)
 from sensors.ingest.envelopes import decode
 from sensors.ingest.envelopes.values import Unusable
 from sensors.ingest.forms import ConnectForm
@@ -19,7 +26,7 @@ from sensors.ingest.last_message import last_message
 from sensors.ingest.logins import create_login
 from sensors.ingest.picking import answers_to
 from sensors.ingest.presets import presets_for
-from sensors.ingest.unused import unused_on
+from sensors.ingest.unused import unused_on, unused_topics
 from sensors.ingest.views.devices import broker_context
 from sensors.ingest.views.unused import replay_and_report
 from sensors.kinds import TOTALLED_KINDS
@@ -55,7 +62,8 @@ def connect_page(request: FarmRequest, farm: Farm, sensor: str) -> HttpResponse:
     context.update(
         form=form, presets=presets.values(), preset=preset, login=login, password=password,
         command=publish_command(row, context["address"], username, password or "PASSWORD"),
-        dropped=dropped_by_broker(row.listens_on), counts_water=row.kind in TOTALLED_KINDS,
+        refused=refused_by_broker(row.listens_on), counts_water=row.kind in TOTALLED_KINDS,
+        heard_topics=unused_topics(farm),
     )  # fmt: skip
     return render(request, "ingest/connect.html", context)
 
@@ -74,6 +82,7 @@ def message_panel(request: FarmRequest, farm: Farm, sensor: str) -> HttpResponse
             messages.success(
                 request, _("%(sensor)s now reads %(field)s.") % {"sensor": row, "field": row.field}
             )
+            return redirect(reverse("ingest:connect", args=[farm.slug, row.slug]) + "#message")
         except InputError as error:
             messages.error(request, str(error))
     return redirect("ingest:connect", farm.slug, row.slug)
@@ -91,12 +100,13 @@ def _message_context(sensor: Sensor) -> dict[str, Any]:
     except Unusable as reason:
         return {**context, "reason": str(reason)}
     numbers = {(each.device, each.field): each for each in decoded.values if each.number is not None}
+    choices = [(value, answers_to(sensor, value)) for value in list(numbers.values())[:MAX_FIELDS_SHOWN]]
+    taken_as_positive = sensor.measures_tension and not current_calibration(sensor).signal_curve
     return {
         **context,
         "format": decoded.format,
         "reason": getattr(message, "reason", ""),
         "by_device": decoded.shared_topic or len({device for device, _field in numbers}) > 1,
-        "choices": [
-            (value, answers_to(sensor, value)) for value in list(numbers.values())[:MAX_FIELDS_SHOWN]
-        ],
+        "choices": choices,
+        "seems_negative": taken_as_positive and any((each.number or 0) < 0 for each, used in choices if used),
     }

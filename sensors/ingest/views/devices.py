@@ -5,6 +5,7 @@ from django.db.models import F
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
@@ -60,7 +61,7 @@ def new_login(request: FarmRequest, farm: Farm) -> HttpResponse:
             topics = sorted({sensor.listens_on for sensor in form.cleaned_data["sensors"]})
             context = {**broker_context(request), "login": login, "password": password, "topics": topics}
             return render(request, "ingest/new_login.html", context)
-    return render(request, "ingest/login.html", {"form": form, "title": _("New device login")})
+    return _form_page(request, farm, form, title=_("New device login"))
 
 
 @farm_view(Can.TUNE)
@@ -76,4 +77,9 @@ def edit_login(request: FarmRequest, farm: Farm, login_id: int) -> HttpResponse:
             change_login(login, user=request.user, **form.cleaned_data)
             messages.success(request, _("Saved %s.") % login)
             return redirect("ingest:devices", farm.slug)
-    return render(request, "ingest/login.html", {"form": form, "title": login.name, "login": login})
+    return _form_page(request, farm, form, title=login.name, login=login)
+
+
+def _form_page(request: FarmRequest, farm: Farm, form: LoginForm, **context: Any) -> HttpResponse:
+    back_url = reverse("ingest:devices", args=[farm.slug])
+    return render(request, "ingest/login.html", {**context, "form": form, "back_url": back_url})

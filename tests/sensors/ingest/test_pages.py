@@ -96,11 +96,11 @@ def test_the_test_command_repeats_the_latest_good_value_of_a_sensor_in_use(add, 
     assert client.get(url("connect", "gauge")).context["command"].endswith("-m 61.5")
 
 
-def test_a_topic_that_the_embedded_broker_drops_is_pointed_out(add, signed_in, manager, settings):
+def test_a_topic_that_the_embedded_broker_refuses_is_pointed_out(add, signed_in, manager, settings):
     add(topic="zigbee2mqtt/north bed")
-    assert "drops topics" in signed_in(manager).get(url("connect", "gauge")).text
+    assert "has a space" in signed_in(manager).get(url("connect", "gauge")).text
     settings.MQTT_URL = "mqtt://localhost"
-    assert "drops topics" not in signed_in(manager).get(url("connect", "gauge")).text
+    assert "has a space" not in signed_in(manager).get(url("connect", "gauge")).text
 
 
 def test_logins_and_unused_messages_download(farm, add, signed_in, manager):
@@ -178,6 +178,21 @@ def test_picking_a_field_of_the_last_message_and_replaying(add, signed_in, manag
     assert sensor.readings.get().value == 27
     for bad in ({}, {"field": "a\0"}, {"field": "a" * 201}):
         assert "notice no-print error" in client.post(url("message", "gauge"), bad, follow=True).text
+
+
+def test_the_page_says_why_the_last_message_was_not_used_and_notices_a_negative_tension(
+    add, signed_in, manager
+):
+    frame, client = sample("tts_decentlab_trs21"), signed_in(manager)
+    add(kind="matric_potential", topic=frame.topic)
+    save_last_messages(receive(frame, message("fieldops/home/spare", "1")).latest)
+    page = client.get(url("connect", "gauge")).text
+    assert "No field is chosen for gauge" in page and "is negative" not in page
+    assert '<option value="fieldops/home/spare">' in page
+    picked = client.post(url("message", "gauge"), {"field": "water_potential"}, follow=True)
+    assert "is negative" in picked.text
+    saved = {"save": "", "topic": frame.topic, "field": "water_potential", "unit": "kPa", "negative": "on"}
+    assert "is negative" not in client.post(url("connect", "gauge"), saved, follow=True).text
 
 
 def test_the_last_message_shows_as_text_and_only_on_its_farm(add, signed_in, manager):
