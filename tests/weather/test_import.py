@@ -252,6 +252,11 @@ def test_utc_hours_fall_on_the_farms_days(days_of, zone, options):
     ]
 
 
+def test_hours_may_name_the_farms_zone_by_its_letters(days_of):
+    Farm.objects.update(timezone="America/Los_Angeles")
+    assert list(days_of(HOURLY + hours("2024-06-15", zone=" PDT"))) == ["2024-06-15"]
+
+
 def test_days_on_which_the_clocks_change_are_whole(days_of):
     Farm.objects.update(timezone="Europe/Madrid")
     spring = hours("2024-03-31", [0, 1, *range(3, 24)])

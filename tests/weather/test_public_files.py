@@ -2,15 +2,19 @@
 
 import csv
 import json
-from datetime import date
+from contextlib import suppress
+from datetime import UTC, date, datetime
+from io import BytesIO
 
 import numpy as np
 import pytest
+from openpyxl import Workbook
 from pytest import approx
 
 from fieldops.farms.models import Farm, Station
 from scheduling.weather.daily import daily_weather
 from scheduling.weather.exports import weather_rows
+from scheduling.weather.models import WeatherDay
 from scheduling.weather.normals import assessed_normals
 
 
@@ -186,3 +190,37 @@ def test_climwat_gives_normals(load, station):
     assert_close_overall(*np.array([(each.eto_mm, each.computed_mm) for each in normals]).T)
     july = daily_weather([station], date(2024, 7, 3), date(2024, 7, 3))[station.pk, date(2024, 7, 3)]
     assert (july.eto_mm, july.eto_method) == (4.22, "normals")
+
+
+def as_a_sheet_holds(text):
+    for date_format in ("%Y-%m-%d", "%d/%m/%Y"):
+        with suppress(ValueError):
+            return datetime.strptime(text, date_format).replace(tzinfo=UTC).date()
+    with suppress(ValueError):
+        return float(text.replace(",", "."))
+    return text
+
+
+@pytest.mark.parametrize(
+    ("name", "lines"),
+    [
+        ("agrimet_fallon_2015.csv", 8),
+        ("cimis_flat_hourly_davis_2014-09.csv", 49),
+        ("coagmet_holyoke_2020.txt", 8),
+        ("knmi_debilt_1980-1982.txt", 56),
+        ("nasapower_campeche_2013-2024.csv", 22),
+        ("siar_aranjuez_utf16.csv", 8),
+        ("silo_wonganhills_2021-06.csv", 8),
+    ],
+)
+def test_a_few_days_read_the_same_from_a_workbook(reference_data, days_of, name, lines):
+    encoding, separator = ("utf-16-le", ";") if "utf16" in name else ("utf-8", ",")
+    start = (reference_data / "weather" / name).read_text(encoding).splitlines(keepends=True)[:lines]
+    as_text = days_of("".join(start))
+    WeatherDay.objects.all().delete()
+    workbook, saved = Workbook(), BytesIO()
+    for cells in csv.reader(start, delimiter=separator):
+        workbook.active.append([as_a_sheet_holds(text) for text in cells])
+    workbook.save(saved)
+    assert len(as_text) > 1
+    assert days_of(saved.getvalue()) == as_text

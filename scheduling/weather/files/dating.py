@@ -37,13 +37,15 @@ def period_numbers(period: str, column: Column, records: Records) -> list[int]:
     return numbers
 
 
-def row_moments(layout: Layout, when: dict[str, Column], records: Records) -> Moments:
+def row_moments(layout: Layout, when: dict[str, Column], records: Records, zone: tzinfo) -> Moments:
     """As the file's clock shows them."""
     if "time" in when:
         _pad_military_times(when["time"], records)
     if "date" in when:
         records.set_texts(when["date"], [_as_calendar_date(text) for text in records.texts(when["date"])])
-        moments = records.moments(when["date"], when.get("time"), usual_order=layout.usual_date_order)
+        moments = records.moments(
+            when["date"], when.get("time"), usual_order=layout.usual_date_order, zone=zone
+        )
     else:
         moments = Moments(_assembled(when, records), np.full(len(records), np.nan))
     if layout.utc_offset_s is None:

@@ -111,7 +111,7 @@ def _normals(layout: Layout, columns: Columns, records: Records, period: str) ->
 
 def _days(layout: Layout, columns: Columns, records: Records, station: Station) -> Contents:
     zone, today = station.farm.zone, station.farm.today()
-    moments = row_moments(layout, columns.when, records)
+    moments = row_moments(layout, columns.when, records, zone)
     known = moments.clock[~np.isnat(moments.clock)]
     hourly = usual_step_s(known) < SHORTEST_DAILY_STEP_S or (
         layout.time_ends_interval and "time" in columns.when

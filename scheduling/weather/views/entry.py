@@ -25,7 +25,7 @@ def enter(request: FarmRequest, farm: Farm) -> HttpResponse:
     which = WhichDayForm(request.GET, farm=farm)
     if not which.is_valid():
         raise Http404
-    station = which.cleaned_data["station"] or _usual_station(farm)
+    station: Station = which.cleaned_data["station"] or _usual_station(farm)
     day = which.cleaned_data["date"] or farm.today()
     typed = station.weather_days.filter(date=day, origin=Origin.TYPED).values(*DayForm.base_fields).first()
     form = DayForm(posted(request), initial=typed)
