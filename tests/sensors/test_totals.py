@@ -2,7 +2,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from fieldops.farms.models import PlotChange, Station
+from fieldops.farms.models import Farm, PlotChange, Station
 from fieldops.farms.parts import save_part
 from sensors.models import Calibration
 from sensors.review.queue import review_all
@@ -131,7 +131,7 @@ def test_totals_follow_a_corrected_time_zone(plot):
     [("water_meter", [0, 900], True), ("run_duration", [1800], True), ("rain", [0, 5], False)],
 )
 def test_the_planner_hears_at_once_of_todays_water_but_not_of_its_rain(plot, monkeypatch, kind, raws, told):
-    monkeypatch.setattr("django.utils.timezone.now", lambda: START + 2 * HOUR)
+    monkeypatch.setattr(Farm, "today", lambda farm: START.date())
     feed(make_sensor(plot, kind), raws)
     PlotChange.objects.all().delete()
     review_all()
