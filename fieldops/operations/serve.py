@@ -5,7 +5,6 @@ import ipaddress
 import logging
 import os
 import signal
-import subprocess
 import sys
 import tempfile
 import time
@@ -23,6 +22,7 @@ from fieldops.errors import InputError
 from fieldops.farms.accounts import first_sign_in
 from fieldops.health.models import Heartbeat
 from fieldops.operations import locks, preflight, queue, schema
+from fieldops.operations.broker import become_broker
 from fieldops.operations.launch import command_line
 from fieldops.operations.supervisor import Part, Supervisor
 from sensors.ingest.brokers import nats
@@ -63,16 +63,6 @@ def _queue() -> Part:
     return Part("queue", partial(os.execv, argv[0], argv))
 
 
-def _become_broker(argv: list[str]) -> None:
-    # NATS has no level that logs only faults, and its banner would bury the site's address.
-    # The one plain password is the site's own, in a file that only its owner can read.
-    noise = ["-e", "[INF]", "-e", "Plaintext passwords detected"]
-    sieve = subprocess.Popen(["grep", "--line-buffered", "-vF", *noise], stdin=subprocess.PIPE)
-    assert sieve.stdin
-    os.dup2(sieve.stdin.fileno(), 2)
-    os.execv(argv[0], argv)
-
-
 def _command(name: str) -> Part:
     if sys.platform == "linux":
         return Part(name, partial(execute_from_command_line, ["fieldops", name]))
@@ -95,7 +85,7 @@ def _seed_demo(supervisor: Supervisor) -> list[str]:
 
 def _start_brokers(supervisor: Supervisor) -> Part | None:
     queue_part = None if settings.REDIS_URL else _queue()
-    broker = None if settings.MQTT_URL else Part("broker", partial(_become_broker, nats.prepare()))
+    broker = None if settings.MQTT_URL else Part("broker", partial(become_broker, nats.prepare()))
     supervisor.start(filter(None, [queue_part, broker]))
     if queue_part:
         _await(supervisor, "The queue", queue.accepts)

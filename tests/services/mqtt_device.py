@@ -1,4 +1,21 @@
+from contextlib import contextmanager
+
 from tests.services.servers import wait_until
+
+
+@contextmanager
+def connected(connection):
+    """A client that reconnects, and sends again what was not acknowledged."""
+    client = connection.client()
+    client.reconnect_delay_set(1, 1)
+    client.connect(connection.host, connection.port)
+    client.loop_start()
+    try:
+        wait_until(client.is_connected, "the broker's answer")
+        yield client
+    finally:
+        client.disconnect()
+        client.loop_stop()
 
 
 def published(connection, topic, payload):

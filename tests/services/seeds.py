@@ -33,8 +33,7 @@ def farms(count, plots):
 
 
 def every_kind_of_column():
-    farms(1, 3)
-    device_login()
+    a_farm_with_a_device()
     UnusedMessage.objects.create(
         topic="a\\b\t", payload=bytes(range(256)), arrived_us=2**62, reason="line\nend"
     )
@@ -46,6 +45,11 @@ def device_login():
     farm = Farm.objects.order_by("slug").first()
     login, password = create_login(farm, "logger", farm.sensor_set.all(), None)
     return login.username, password
+
+
+def a_farm_with_a_device():
+    farms(1, 3)
+    return device_login()
 
 
 def new_farm_id():

@@ -5,11 +5,12 @@ import os
 import shutil
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from itertools import cycle
 from pathlib import Path
 from threading import Lock
@@ -213,6 +214,11 @@ def call(function, *args, env):
     """Run a function of the tests inside another site, and give what it returns."""
     name = f"import json, {function.__module__} as module; print(json.dumps(module.{function.__name__}"
     return json.loads(fieldops("shell", "--no-imports", "-c", f"{name}(*{args!r})))", env=env).stdout)
+
+
+def sql(file, statement):
+    with closing(sqlite3.connect(file, isolation_level=None)) as database:
+        return database.execute(statement).fetchall()
 
 
 def answers(url):

@@ -12,7 +12,7 @@ import psycopg
 import pytest
 
 from tests.services import seeds
-from tests.services.servers import FIELDOPS, ROOT, call, fieldops, fresh_site_env, postgres
+from tests.services.servers import FIELDOPS, ROOT, call, fieldops, fresh_site_env, postgres, sql
 
 pytestmark = pytest.mark.services
 
@@ -33,11 +33,6 @@ def live(new_data_dir, filled_file):
 @pytest.fixture
 def env(live):
     return fresh_site_env(live.parent)
-
-
-def sql(file, statement):
-    with closing(sqlite3.connect(file, isolation_level=None)) as database:
-        return database.execute(statement).fetchall()
 
 
 def everything(env):

@@ -10,6 +10,7 @@ from aiosmtpd.controller import Controller
 
 from sensors.ingest.brokers.connection import parse_url
 from tests.services import seeds
+from tests.services.mqtt_device import connected
 from tests.services.servers import call, free_port, send_task, wait_until
 from tests.services.stack import stack
 
@@ -23,17 +24,13 @@ MAX_READINGS = 12_000
 class Device(threading.Thread):
     """Publishes reading n, of n / 100 kPa, 50 times a second, and notes when the broker acknowledges it."""
 
-    def __init__(self, url):
+    def __init__(self, client):
         super().__init__(daemon=True)
         self.sent, self.acknowledged_at, self.done = {}, {}, threading.Event()
-        broker = parse_url(url)
-        self.client = broker.client()
-        self.client.reconnect_delay_set(1, 1)
+        self.client = client
         self.client.on_publish = lambda _client, _data, mid, *_: self.acknowledged_at.update(
             {mid: time.time()}
         )
-        self.client.connect(broker.host, broker.port)
-        self.client.loop_start()
 
     def run(self):
         while len(self.sent) < MAX_READINGS and not self.done.wait(0.02):
@@ -49,11 +46,6 @@ class Device(threading.Thread):
         self.done.set()
         self.join()
         wait_until(lambda: len(self.acknowledged_at) == len(self.sent), "the last acknowledgements")
-
-    def close(self):
-        self.done.set()
-        self.client.disconnect()
-        self.client.loop_stop()
 
 
 @contextmanager
@@ -131,8 +123,8 @@ def test_nothing_is_lost_or_doubled_when_each_part_is_killed_in_turn(tmp_path):
         servers |= {"postgres": site.database, "second worker": running.enter_context(site.service("worker"))}
         site.wait_for_ingest()
         wait_until(lambda: site.query("SELECT 1 FROM health_heartbeat WHERE name = 'worker'"), every=0.2)
-        device = Device(site.env["MQTT_URL"])
-        running.callback(device.close)
+        device = Device(running.enter_context(connected(parse_url(site.env["MQTT_URL"]))))
+        running.callback(device.done.set)
         device.start()
 
         for number, victim in enumerate(VICTIMS):

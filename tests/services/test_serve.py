@@ -1,5 +1,7 @@
+import json
 import os
 import re
+import resource
 import signal
 import socket
 import stat
@@ -8,7 +10,20 @@ import psutil
 import pytest
 
 from fieldops.environment import queue_socket
-from tests.services.servers import answers, fieldops, free_port, fresh_site_env, running, serve, wait_until
+from sensors.ingest.brokers.connection import Connection
+from tests.services import seeds
+from tests.services.mqtt_device import connected
+from tests.services.servers import (
+    answers,
+    call,
+    fieldops,
+    free_port,
+    fresh_site_env,
+    running,
+    serve,
+    sql,
+    wait_until,
+)
 
 pytestmark = pytest.mark.services
 PARTS = ["queue", "broker", "site", "worker", "beat", "ingest"]
@@ -67,6 +82,35 @@ def test_killing_the_supervisor_leaves_no_process_and_a_new_one_takes_over(env):
             successor.process.terminate()
             assert successor.process.wait(60) == 0
             wait_until(lambda: not any(map(running, family)), "every process to end", seconds=5)
+
+
+def test_readings_flow_again_after_a_full_disk(env, new_data_dir):
+    def limit_files(name, size_bytes):
+        # To a process, a limit on the size of its files is a disk that takes no more.
+        resource.prlimit(pids(site, name)[0], resource.RLIMIT_FSIZE, (size_bytes, resource.RLIM_INFINITY))
+
+    def send(n):
+        reading = json.dumps({"value": n, "time": 1_750_000_000 + n})
+        return device.publish("fieldops/f0/gauge", reading, qos=1)
+
+    def stored():
+        return [raw for (raw,) in sql(new_data_dir / "fieldops.sqlite3", "SELECT raw FROM sensors_reading")]
+
+    username, password = call(seeds.a_farm_with_a_device, env=env)
+    with serve(env) as site:
+        login = Connection("127.0.0.1", int(env["FIELDOPS_MQTT_PORT"]), username=username, password=password)
+        with connected(login) as device:
+            limit_files("ingest", 0)
+            send(1).wait_for_publish(60)
+            limit_files("broker", 0)
+            refused = send(2)
+            wait_until(lambda: len(pids(site, "broker")) == 2, "the broker to restart")
+            assert "The broker cannot write its queue" in site.log()
+            wait_until(refused.is_published, "the device to send it again")
+            assert stored() == []
+            limit_files("ingest", resource.RLIM_INFINITY)
+            wait_until(lambda: sorted(stored()) == [1, 2], "both readings", every=0.2)
+    assert sql(new_data_dir / "fieldops.sqlite3", "PRAGMA integrity_check") == [("ok",)]
 
 
 @pytest.mark.parametrize("option", ["--port", "--mqtt-port"])

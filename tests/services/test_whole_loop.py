@@ -1,6 +1,4 @@
 import re
-import sqlite3
-from contextlib import closing
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -11,14 +9,13 @@ from tests.factories import PASSWORD
 from tests.services import seeds
 from tests.services.demo_visit import visit
 from tests.services.mqtt_device import published
-from tests.services.servers import ROOT, call, fieldops, free_port, fresh_site_env, serve, wait_until
+from tests.services.servers import ROOT, call, fieldops, free_port, fresh_site_env, serve, sql, wait_until
 
 pytestmark = pytest.mark.services
 
 
 def count(data_dir, rows):
-    with closing(sqlite3.connect(data_dir / "fieldops.sqlite3")) as database:
-        return database.execute(f"SELECT count(*) FROM {rows}").fetchone()[0]
+    return sql(data_dir / "fieldops.sqlite3", f"SELECT count(*) FROM {rows}")[0][0]
 
 
 @pytest.mark.browser
