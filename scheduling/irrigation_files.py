@@ -143,10 +143,10 @@ def _minutes_to_end(
     """An end with no date of its own is the next time that the clock shows it."""
     cells = list(records.texts(columns["end"]))
     dated = any(map(is_date, cells))
-    when = (columns["end"], None) if dated else (columns["date"], columns["end"])
+    day, clock = (columns["end"], None) if dated else (columns["date"], columns["end"])
     durations: list[float | None] = []
     for cell, (start, timed), (end, _timed) in zip(
-        cells, starts, _clock_times(records, *when, farm), strict=True
+        cells, starts, _clock_times(records, day, clock, farm), strict=True
     ):
         if start is None or end is None or is_missing(cell) or (timed is None and not dated):
             durations.append(None)

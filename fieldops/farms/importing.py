@@ -9,6 +9,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.db.models import QuerySet
 
+from fieldops.errors import InputError
 from fieldops.farms.commands import FarmCommand, UserCommand
 from fieldops.farms.lookup import by_slug
 from fieldops.farms.models import Farm, User
@@ -35,6 +36,10 @@ class Understood:
     save: Callable[[User | None], str]  # checks the role, saves all or nothing, and says what changed
 
 
+class NoColumnChosenError(InputError):
+    """The file is sound, but has several columns that could be the importer's main field."""
+
+
 class Importer:
     """One kind of import. fieldops.uploads.kinds lists those that the upload page offers."""
 
@@ -47,9 +52,14 @@ class Importer:
     target = ""  # "station" or "sensor", if the file belongs to one
     main_field = ""  # the NAME that a bare --column HEADER stands for
     givens: Mapping[str, Any] = {}  # by option, the label of what a user may state for a file that does not
+    lasting_givens: tuple[str, ...] = ()  # those of them that also hold for the target's next file
 
     def targets(self, farm: Farm) -> QuerySet[Any]:
         raise NotImplementedError
+
+    def fields_for(self, farm: Farm, target_slug: str) -> Mapping[str, Field]:
+        """The fields that the upload page offers, whose quantities may depend on the target."""
+        return self.fields
 
     def table(self, source: Source) -> Table:
         """The file's columns, which the upload page offers even if `read` refuses the file."""

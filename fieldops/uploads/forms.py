@@ -67,11 +67,14 @@ class OptionsForm(forms.Form):
         for name, label in importer.givens.items():
             self.fields[f"given_{name}"] = forms.CharField(label=label, required=False, max_length=100)
             self.initial[f"given_{name}"] = upload.options.get("given", {}).get(name, "")
-        for name in importer.fields if self.references else ():
+        # A grid is read by its shape, so it has no columns to choose.
+        by_columns = self.references and upload.report.get("columns") != {}
+        self.mapped = importer.fields_for(upload.farm, upload.target) if by_columns else {}
+        for name in self.mapped:
             self._add_column(name, upload.report)
 
     def _add_column(self, name: str, report: dict[str, Any]) -> None:
-        field = self.importer.fields[name]
+        field = self.mapped[name]
         number, unit = self._shown(name, report)
         columns = [(str(each["number"]), f"{each['number']}. {each['label']}") for each in report["headers"]]
         self.fields[f"column_{name}"] = forms.ChoiceField(
@@ -82,7 +85,7 @@ class OptionsForm(forms.Form):
             unit = find_unit(unit, field.quantity) or unit
             units = dict.fromkeys(filter(None, [unit, *FACTORS[field.quantity]]))
             self.fields[f"unit_{name}"] = forms.ChoiceField(
-                required=False, initial=unit, choices=[FROM_THE_FILE, *zip(units, units, strict=True)],
+                required=False, initial=unit, choices=[("", _("Unit")), *zip(units, units, strict=True)],
                 widget=forms.Select({"aria-label": _("Unit of: %s") % field.label}),
             )  # fmt: skip
 
@@ -96,7 +99,7 @@ class OptionsForm(forms.Form):
         return next((number for number, each in self.references.items() if each == reference), UNUSED), unit
 
     def column_rows(self) -> Iterator[tuple[BoundField, BoundField | None]]:
-        for name in self.importer.fields if self.references else ():
+        for name in self.mapped:
             yield self[f"column_{name}"], self[f"unit_{name}"] if f"unit_{name}" in self.fields else None
 
     def given_fields(self) -> list[BoundField]:
@@ -114,7 +117,7 @@ class OptionsForm(forms.Form):
 
     def _columns(self) -> dict[str, str]:
         columns = dict(self.chosen)
-        for name in self.importer.fields:
+        for name in self.mapped:
             unit_changed = f"unit_{name}" in self.changed_data
             if not unit_changed and f"column_{name}" not in self.changed_data:
                 continue

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from fieldops.uploads.kinds import IMPORTERS
 from fieldops.uploads.models import RememberedOptions, Upload
 from fieldops.uploads.report import Report
 
@@ -13,7 +14,7 @@ def _remembered(upload: Upload) -> QuerySet[RememberedOptions]:
 
 
 def _headers(report: Report) -> set[str]:
-    return {header["label"].casefold() for header in report["headers"]}
+    return {header["label"].casefold() for header in report.get("headers", ())}
 
 
 def last_options(upload: Upload) -> dict[str, Any]:
@@ -29,6 +30,9 @@ def resembles_last(upload: Upload, report: Report) -> bool:
 def remember(upload: Upload, report: Report) -> None:
     # A plot, a date or a catch time belongs to one file, and would be wrong for the next.
     options = {name: value for name, value in upload.options.items() if name != "given"}
+    given = upload.options.get("given", {})
+    if lasting := {name: given[name] for name in IMPORTERS[upload.kind].lasting_givens if name in given}:
+        options["given"] = lasting
     if options or resembles_last(upload, report):
         RememberedOptions.objects.update_or_create(
             farm=upload.farm, kind=upload.kind, target=upload.target,

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from typing import Any
 
 from fieldops.errors import InputError
-from fieldops.farms.importing import Understood
+from fieldops.farms.importing import NoColumnChosenError, Understood
 from fieldops.tables.cells import name_key
 from fieldops.tables.header import Column
 from fieldops.tables.table import Table
@@ -72,7 +72,10 @@ def understood_report(understood: Understood) -> Report:
 
 
 def refusal_report(error: InputError) -> Report:
-    return {"refusal": list(map(in_page_words, error.lines()))}
+    return {
+        "refusal": list(map(in_page_words, error.lines())),
+        "asks_for_column": isinstance(error, NoColumnChosenError),
+    }
 
 
 def _in_words(day: date) -> str:

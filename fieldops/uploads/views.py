@@ -18,9 +18,14 @@ from fieldops.uploads.forms import FileForm, OptionsForm
 from fieldops.uploads.kinds import IMPORTERS
 from fieldops.uploads.models import Upload
 from fieldops.uploads.progress import get_progress
-from fieldops.web.downloads import table_download
+from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.forms import errors_on
 from fieldops.web.paging import page_of
+
+UPLOAD_COLUMNS = {
+    "file": "name", "kind": "kind", "for": "target", "time": "uploaded_at", "by": "user__username",
+    "state": "state",
+}  # fmt: skip
 
 
 def _importer(request: FarmRequest, kind: str) -> Importer:
@@ -33,9 +38,12 @@ def _importer(request: FarmRequest, kind: str) -> Importer:
 
 @farm_view(Can.SEE_PLAN)
 @require_safe
-def files(request: FarmRequest, farm: Farm) -> HttpResponse:
+def files(request: FarmRequest, farm: Farm) -> HttpResponseBase:
     allowed = {kind: importer for kind, importer in IMPORTERS.items() if importer.can in request.granted}
     uploads = Upload.objects.filter(farm=farm, kind__in=allowed).select_related("farm", "user")
+    if wants_download(request):
+        rows = uploads.values_list(*UPLOAD_COLUMNS.values()).iterator()
+        return table_download(request, f"{farm.slug}-uploads", list(UPLOAD_COLUMNS), rows)
     page = page_of(request, uploads, 20)
     context = {
         "importers": allowed.values(),

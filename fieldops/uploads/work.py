@@ -1,7 +1,6 @@
 """Reads or saves an upload, in a request if the file is small and else in a worker."""
 
 import logging
-from contextlib import suppress
 from datetime import timedelta
 from functools import partial
 from typing import IO, Any
@@ -71,10 +70,14 @@ def _claim(upload_id: int) -> Upload | None:
 def _read_or_save(upload: Upload, file: IO[bytes], report: Report) -> Upload.State:
     if upload.revision == FIRST_READING and (options := last_options(upload)):
         upload.options, upload.remembered = options, True
-        with suppress(InputError):
+        try:
             state = _import(upload, file, report)
             if resembles_last(upload, report):
                 return state
+        except InputError as error:
+            # Faulty rows are the file's own, and no reason to make the user map it again.
+            if error.problems and resembles_last(upload, report):
+                raise
         # What suited the last file does not suit this one, which may need no options at all.
         upload.options, upload.remembered = {}, False
         report.clear()

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from fieldops.farms.importing import NoColumnChosenError
 from fieldops.tables.cells import CLOCK, is_date, is_value, quoted
 from fieldops.tables.header import CLOCK_NAMES, TIME_NAMES, Column
 from fieldops.tables.mapping import chosen_columns
@@ -85,7 +86,8 @@ def _only_value_column(table: Table, taken: set[int]) -> Column:
     named = [column for column in others if column.key in ("raw", "value")]
     likely = named[:1] or [c for c in others if c.header or any(map(is_value, _cells(table, c)))]
     if len(likely) != 1:
-        raise table.source.error(
-            f"say with --column which column to import: {listed_columns(likely or table.columns)}."
+        choices = listed_columns(likely or table.columns)
+        raise NoColumnChosenError(
+            f"{table.source.name}: say with --column which column to import: {choices}."
         )
     return likely[0]

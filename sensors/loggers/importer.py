@@ -40,13 +40,20 @@ class ReadingImporter(Importer):
         "value": Field(_("Reading"), names="raw"),
         "time": Field(_("Date and time")),
         "clock": Field(_("Time of day, if apart")),
-        "series": Field(_("Sensor's name, if in a column")),
+        "series": Field(_("Sensor, if several")),
     }
     givens = {"series": _("Which of several sensors")}
+    lasting_givens = ("series",)
     template = [["time", "value"], ["2025-06-15 06:00", 31.5], ["2025-06-15 06:30", 32.1]]
 
     def targets(self, farm: Farm) -> QuerySet[Sensor]:
         return Sensor.objects.filter(farm=farm)
+
+    def fields_for(self, farm: Farm, target_slug: str) -> dict[str, Field]:
+        sensor = self.targets(farm).filter(slug=target_slug).first()
+        if sensor is None or sensor.converter.calibrations[-1].signal_curve:
+            return self.fields
+        return {**self.fields, "value": replace(self.fields["value"], quantity=sensor.traits.quantity)}
 
     def table(self, source: Source) -> Table:
         return Table(source, logger_rows(source), lambda column: recognise(column, self.fields))

@@ -16,6 +16,7 @@ from tests.imports import import_file, run_command
 COLUMNS = {
     "weather": "station date eto_mm eto_method eto_computed_mm rain_mm tmax_c tmin_c",
     "audits": "plot date cans mean_lph eu_percent cu_percent cv qvar_percent verdict reason",
+    "irrigations": "plot date minutes start",
     "readings": "sensor time raw value unit moisture_percent quality",
     "schedule": "plot date eto_mm eto_method kc eu_percent emitter_lph litres_per_plant run_minutes notes",
 }

@@ -48,7 +48,7 @@ def press(site, page, action, **changes):
 
 def test_upload_correct_confirm_and_the_mapping_is_remembered(site, sensor):
     page = send(site, "readings", LOGGER)
-    assert "say with “Columns” which column to import" in page.text
+    assert "choose which column to import" in page.text
     page = press(site, page, "read", column_value="3")
     assert "2024-02-01 (“Date order”: dmy) or 2024-01-02 (“Date order”: mdy)" in page.text
     page = press(site, page, "read", date_order="dmy")
@@ -75,6 +75,22 @@ def test_remembered_options_are_only_for_files_like_the_last(site, sensor):
     )
     press(site, send(site, "readings", "time,value\n2024-03-01 06:00,5\n"), "import")
     assert "3 April 2024" in send(site, "readings", "Date,Deep\n03/04/2024 06:00,5\n").text
+
+
+def test_a_faulty_row_does_not_cost_the_mapping(site, sensor):
+    page = press(site, send(site, "readings", LOGGER), "read", column_value="3", date_order="dmy")
+    press(site, page, "import")
+    page = send(site, "readings", LOGGER + "noon,1,2\n")
+    assert page.context["report"]["refusal"][1:] == ['row 4: "noon" is not a date or time']
+    assert page.context["form"]["column_value"].value() == "3"
+
+
+def test_a_loggers_unit_and_series_are_corrected_and_remembered(site, sensor):
+    file = "device,time,v\na,2024-07-15 06:00,1\nb,2024-07-15 06:00,315\n"
+    page = press(site, send(site, "readings", file), "read", given_series="b")
+    press(site, press(site, page, "read", unit_value="hPa"), "import")
+    press(site, send(site, "readings", file.replace("06:00", "07:00")), "import")
+    assert list(sensor.readings.values_list("value", flat=True)) == pytest.approx([31.5, 31.5])
 
 
 def test_a_unit_is_corrected_and_only_what_was_previewed_is_saved(site, plot):
