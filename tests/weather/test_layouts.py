@@ -175,6 +175,12 @@ def test_other_forms_of_the_networks(days_of, form):
     assert days_of(text) == {"2024-06-15": approx(values)}
 
 
+def test_a_networks_order_of_dates_holds_only_while_its_days_run_on(days_of, import_file):
+    with pytest.raises(CommandError, match="--date-order"):
+        import_file("Fecha;EtPMon\n06/01/2024;5\n06/02/2024;6\n")
+    assert list(days_of("Fecha;EtPMon\n01/06/2024;5\n02/06/2024;6\n")) == ["2024-06-01", "2024-06-02"]
+
+
 def test_a_file_with_no_header_has_its_own_row_numbers(import_file):
     with pytest.raises(CommandError, match=r"row 2: .*not a date"):
         import_file(AZMET_DAY + AZMET_DAY.replace("167", "400"))

@@ -1,19 +1,22 @@
 """The local day and time of each row, or the week or month of a table of normals."""
 
 import re
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta, tzinfo
+from itertools import islice
 
 import numpy as np
 
 from fieldops.agronomy.units import SECONDS_PER_DAY
-from fieldops.tables.cells import name_key, quoted
-from fieldops.tables.dates import MONTHS, parse_clock
+from fieldops.tables.cells import DATE, name_key, quoted
+from fieldops.tables.dates import MONTHS, parse_clock, parse_date
 from fieldops.tables.header import Column
 from fieldops.tables.moments import Moments, Times, to_utc
 from fieldops.tables.records import Records
 from scheduling.weather.layouts.layout import Layout
 from scheduling.weather.normals import PERIODS_PER_YEAR
 
+DATES_COMPARED = 2000
 ONE_SECOND = np.timedelta64(1, "s")
 YEAR_AND_DAY = re.compile(r"((?:19|20)\d\d)-(\d{3})")
 
@@ -43,9 +46,8 @@ def row_moments(layout: Layout, when: dict[str, Column], records: Records, zone:
         _pad_military_times(when["time"], records)
     if "date" in when:
         records.set_texts(when["date"], [_as_calendar_date(text) for text in records.texts(when["date"])])
-        moments = records.moments(
-            when["date"], when.get("time"), usual_order=layout.usual_date_order, zone=zone
-        )
+        usual_order = _likely_order(layout.usual_date_order, records.texts(when["date"]))
+        moments = records.moments(when["date"], when.get("time"), usual_order=usual_order, zone=zone)
     else:
         moments = Moments(_assembled(when, records), np.full(len(records), np.nan))
     if layout.utc_offset_s is None:
@@ -53,6 +55,18 @@ def row_moments(layout: Layout, when: dict[str, Column], records: Records, zone:
     # Unix times are in UTC, while the file's days begin at its own midnight.
     shift_s = np.nan_to_num(layout.utc_offset_s - moments.offset_s).astype("timedelta64[s]")
     return Moments(moments.clock + shift_s, np.full(len(records), np.nan))
+
+
+def _likely_order(usual: str, texts: Iterable[str]) -> str:
+    """A network's own order, unless that scatters the days: a spreadsheet may have turned them round."""
+    dates = (
+        {found[0] for found in map(DATE.match, islice(texts, DATES_COMPARED)) if found} if usual else set()
+    )
+    spans = {}
+    for order in ("dmy", "mdy"):
+        if days := [day for day in (parse_date(text, order) for text in dates) if day]:
+            spans[order] = max(days) - min(days)
+    return usual if spans.get(usual) == min(spans.values(), default=None) else ""
 
 
 def _pad_military_times(column: Column, records: Records) -> None:
