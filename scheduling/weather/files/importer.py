@@ -26,6 +26,10 @@ SAME_PLACE_DEGREES = 1
 class WeatherImporter(Importer):
     kind = "weather"
     title = _("Weather")
+    description = _(
+        "Daily or hourly rows, or normals: your own table, or a download from AgriMet, AZMET, CIMIS, "
+        "CLIMWAT, CoAgMet, KNMI, NASA POWER, Open-Meteo, SIAR, SILO or WeatherLink."
+    )
     can = Can.MANAGE
     fields = FIELDS
     target = "station"
