@@ -58,7 +58,7 @@ class ConnectForm(FarmForm):
 
 class LoginForm(forms.Form):
     name = forms.CharField(label=_("Device"), max_length=100, help_text=_("Such as: North gauge, Controller"))
-    sensors = forms.ModelMultipleChoiceField(
+    sensors: forms.Field = forms.ModelMultipleChoiceField(
         None, label=_("May send readings for"), required=False, widget=forms.CheckboxSelectMultiple
     )
     reads_plans = forms.BooleanField(

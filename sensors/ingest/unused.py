@@ -43,7 +43,7 @@ def keep(unused: Iterable[tuple[Message, int | None, str]]) -> None:
         )
     for farm_id, rows in by_farm.items():
         UnusedMessage.objects.bulk_create(rows)
-        _trim(UnusedMessage.objects.filter(farm_id=farm_id), any(row.large for row in rows))
+        _trim(UnusedMessage.objects.filter(Q(farm_id=farm_id)), any(row.large for row in rows))
 
 
 def _trim(rows: QuerySet[UnusedMessage], large_too: bool) -> None:

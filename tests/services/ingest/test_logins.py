@@ -1,16 +1,18 @@
 """What a device's login can do on each real broker. Both acknowledge a message that they then drop."""
 
+import json
 from dataclasses import replace
 
 import pytest
 
 from sensors.ingest.brokers.grants import device_grants
+from sensors.ingest.brokers.nats import LOGINS_FILE
 from sensors.ingest.brokers.publishing import BrokerUnavailable, publish
 from sensors.ingest.logins import create_login, revoke_login
 from sensors.models import Sensor
 from tests.factories import make_farm
 from tests.services.brokers import subscribed
-from tests.services.ingest.helpers import TOPIC, run_until
+from tests.services.ingest.helpers import TOPIC, has, raws, run_until, subscribe
 from tests.services.mqtt_device import published
 from tests.services.servers import wait_until
 
@@ -81,6 +83,19 @@ def test_a_revoked_device_is_thrown_off_and_kept_out(broker, farm, meter):
 def test_the_embedded_broker_starts_with_no_warning(nats):
     wait_until(lambda: "Server is ready" in nats.log())
     assert [line for line in nats.log().splitlines() if "[INF]" not in line] == []
+
+
+def test_a_broker_that_forbids_reading_everything_is_asked_for_each_topic(nats, farm, meter, ingester):
+    site = {"user": nats.connection.username, "password": nats.connection.password}
+    site["permissions"] = {"subscribe": {"allow": ["fieldops.>", "shed.>"]}}
+    (nats.folder / LOGINS_FILE).write_text(f"authorization: {json.dumps({'users': [site]})}")
+    nats.reload()
+    Sensor.objects.create(farm=farm, slug="bought", kind="flow", topic="shed/flow")
+    subscribe(ingester)
+    run_until(ingester, lambda: len(ingester._sources[None].link.granted) == 2, "both subscriptions")
+    publish([(TOPIC, "1"), ("shed/flow", "2")])
+    run_until(ingester, has(2))
+    assert raws() == [1, 2]
 
 
 def test_the_ingester_keeps_mosquittos_files_up_to_date(mosquitto, farm, meter, ingester, settings):
