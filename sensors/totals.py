@@ -40,13 +40,14 @@ def daily_rain(stations: Iterable[Station], first: date, last: date) -> dict[tup
     stations = list(stations)
     by_station, by_farm = defaultdict(list), defaultdict(list)
     gauges = Sensor.objects.filter(farm__in={station.farm_id for station in stations}, kind=Kind.RAIN)
-    for farm_id, station_id, plot_station_id, day, *total in _totals(gauges, first, last).values_list(
+    rows = _totals(gauges, first, last).values_list(
         "sensor__farm", "sensor__station", "sensor__plot__station", "day", "amount", "complete"
-    ):
+    )
+    for farm_id, station_id, plot_station_id, day, amount, complete in rows:
         if station_id or plot_station_id:
-            by_station[station_id or plot_station_id, day].append(Total(*total))
+            by_station[station_id or plot_station_id, day].append(Total(amount, complete))
         else:
-            by_farm[farm_id, day].append(Total(*total))
+            by_farm[farm_id, day].append(Total(amount, complete))
     days = {day for _owner, day in (*by_station, *by_farm)}
     return {
         (station.pk, day): _mean(totals)
@@ -98,7 +99,8 @@ def controller_runs(
         sensor__in=controllers, time_us__range=span_us, quality=Quality.OK, value__gt=0
     ).values_list("sensor__plot", "sensor__farm__timezone", "time_us", "value")
     runs = defaultdict(list)
-    for plot_id, zone, ended_us, minutes in events.order_by("time_us"):
+    for plot_id, zone, ended_us, value in events.order_by("time_us"):
+        minutes = value or 0.0
         started = from_us(ended_us) - timedelta(minutes=minutes)
         day = (started.astimezone(ZoneInfo(zone)) - day_starts).date()
         if first <= day <= last:

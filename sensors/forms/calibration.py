@@ -131,9 +131,9 @@ class FitForm(forms.Form):
 
     def __init__(self, data: Any, sensor: Sensor, unit: str) -> None:
         super().__init__(data)
-        stages = [("signal", _("raw signal, then the true value in %s") % unit)]
+        stages = [("signal", _("raw signal, then true %s") % unit)]
         if sensor.kind in TENSION_KINDS:
-            stages += [(basis, _("tension in kPa, then moisture in %% %s") % label) for basis, label in BASES]
+            stages += [(basis, _("kPa, then moisture %% %s") % label) for basis, label in BASES]
         _offer(self.fields["stage"], stages)
 
     def clean(self) -> dict[str, Any]:

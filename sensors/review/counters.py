@@ -75,7 +75,8 @@ def daily_totals(sensor: Sensor, times_us: Floats, values: Floats, days: list[da
     bounds = np.searchsorted(came_us, edges_us)
     totals = []
     for index in np.flatnonzero(np.diff(bounds)).tolist():
-        own, midnight_us, end_us = slice(*bounds[index : index + 2]), *edges_us[index : index + 2].tolist()
+        own = slice(bounds[index], bounds[index + 1])
+        midnight_us, end_us = edges_us[index : index + 2].tolist()
         slots = ((came_us[own] - midnight_us) // (SLOT_MINUTES * MINUTE_US)).astype(int)
         by_slot = np.bincount(slots, amounts[own]).round(6).tolist()
         total = DailyTotal(

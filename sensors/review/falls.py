@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
+from typing import Any
 
 from django.conf import settings
 from django.db.models import Exists, OuterRef, QuerySet, prefetch_related_objects
@@ -26,7 +27,7 @@ class Wetting(IntEnum):
     RECORDED = 2
 
 
-def _pipe_readings(plot: object) -> QuerySet[Reading]:
+def _pipe_readings(plot: Any) -> QuerySet[Reading]:
     sensors = Sensor.objects.filter(plot=plot, kind__in=(Kind.PRESSURE, Kind.FLOW), position=Position.INLET)
     # Whether a reading is stuck is settled later, and must not make this depend on the order of reviews.
     measured = (Quality.OK, Quality.STUCK)

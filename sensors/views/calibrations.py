@@ -17,6 +17,7 @@ from sensors import curves
 from sensors.fitting import fit_curve
 from sensors.forms.calibration import CalibrationForm, FitForm
 from sensors.models import Calibration, Sensor
+from sensors.models.calibration import BASIS_LABELS
 from sensors.setup import delete_calibration, save_calibration
 
 CURVE_STEPS = 60
@@ -97,6 +98,7 @@ def _fit_result(sensor: Sensor, pairs: list[list[float]], shape: str, stage: str
     return {
         "fit": fit,
         "unit": unit,
+        "basis": BASIS_LABELS.get(basis, ""),
         "formula": curves.formula(fit.curve, x_label),
         "figure": Chart(_("The curve over the pairs"), unit, series, x_label),
         "handover": urlencode({"moisture" if basis else "signal": json.dumps(fit.curve)}),
