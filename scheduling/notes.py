@@ -12,6 +12,7 @@ from scheduling.models import Plan
 from scheduling.weather.methods import Method
 
 Status = Plan.Status
+NOTABLE_MM = 1
 REASONS = {
     Status.NOT_PLANTED: gettext_lazy("Out of season: nothing is planted yet."),
     Status.SEASON_OVER: gettext_lazy("Out of season: the crop's last day has passed."),
@@ -85,6 +86,8 @@ def _decision(plan: Plan) -> Iterator[Note]:
         )
     elif plan.status == Status.NOT_NEEDED:
         yield Note(_why_not_needed(plan))
+    elif plan.status == Status.RUN:
+        yield from _why_unusual(plan)
     elif plan.status in REASONS:
         figures = {
             "need": plan.need_mm,
@@ -94,6 +97,16 @@ def _decision(plan: Plan) -> Iterator[Note]:
         }
         tone = "bad" if plan.status in Plan.NO_ADVICE else "warn" if plan.status == Status.CAPPED else "info"
         yield Note(str(REASONS[Status(plan.status)]) % figures, tone)
+
+
+def _why_unusual(plan: Plan) -> Iterator[Note]:
+    """A run that is not simply the day's crop use says so, or it would look like a mistake."""
+    if plan.carried_mm >= NOTABLE_MM:
+        yield Note(_("Includes %(owed).1f mm owed from earlier days.") % {"owed": plan.carried_mm})
+    elif plan.carried_mm <= -NOTABLE_MM:
+        yield Note(_("Shorter, as the soil still holds %(stored).1f mm.") % {"stored": -plan.carried_mm})
+    if plan.rain_mm and plan.rain_mm * plan.setup.effective_rain_fraction >= NOTABLE_MM:
+        yield Note(_("Allows for %(rain).1f mm of rain.") % {"rain": plan.rain_mm})
 
 
 def _why_not_needed(plan: Plan) -> str:

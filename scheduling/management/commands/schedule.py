@@ -1,3 +1,4 @@
+from collections import Counter, defaultdict
 from datetime import date, timedelta
 from typing import Any
 
@@ -35,6 +36,7 @@ class Command(FarmCommand):
             self.stderr.write(f"{farm} has no plots yet, so there is nothing to plan.")
             return
         self.width = max(len("plot"), *map(len, slugs))
+        self.totals: dict[str, Counter[str]] = defaultdict(Counter)
         if first <= today:
             plan_farm(farm, first, min(last, today))
         self.print_line("date", "plot", "run time", "hours", "litres", "notes")
@@ -42,6 +44,8 @@ class Command(FarmCommand):
             self.print_plan(plan)
         if last > today:
             self.print_outlook(farm, max(first, today + timedelta(1)), last)
+        if first < last:
+            self.print_totals(first, last)
 
     def print_outlook(self, farm: Farm, first: date, last: date) -> None:
         self.stderr.write(f"Days from {first} on have not begun: they are an outlook, and are not stored.")
@@ -56,6 +60,23 @@ class Command(FarmCommand):
             litres = "-" if plan.run_litres is None else f"{plan.run_litres:.0f}"
             figures = hours_minutes(plan.run_minutes), f"{plan.run_minutes / 60:.2f}", litres
         self.print_line(plan.date.isoformat(), plan.plot.slug, *figures, notes)
+        litres_run = plan.run_litres or 0
+        self.totals[plan.plot.slug].update(
+            runs=bool(plan.run_minutes),
+            no_advice=plan.run_minutes is None,
+            hours=(plan.run_minutes or 0) / 60,
+            m3=litres_run / 1000,
+            mm=litres_run and litres_run / plan.setup.area_m2,
+        )
+
+    def print_totals(self, first: date, last: date) -> None:
+        self.stdout.write(f"\nTotals of the runs above, {first} to {last}; mm is over the plot's whole area:")
+        for slug, total in self.totals.items():
+            gap = f"; days with no advice: {total['no_advice']}" if total["no_advice"] else ""
+            self.stdout.write(
+                f"{slug:{self.width}}  {total['hours']:.2f} h  {total['m3']:.2f} m3  {total['mm']:.1f} mm"
+                f"  runs: {total['runs']}{gap}"
+            )
 
     def print_line(self, day: str, plot: str, run: str, hours: str, litres: str, notes: str) -> None:
         self.stdout.write(

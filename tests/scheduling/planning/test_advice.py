@@ -74,6 +74,19 @@ def test_a_run_is_not_postponed_if_the_crop_cannot_wait_for_the_next(farm):
     assert plan_of(plot, 20).run_minutes == near(133.3)
 
 
+def test_a_run_that_is_not_simply_the_days_use_says_why(farm, plot):
+    weather(farm, 1, 5)
+    weather(farm, 2, rain_mm=2)
+    for number, minutes in {1: 0, 3: 200}.items():
+        log_irrigation(plot, day(number), None, minutes=minutes)
+    plan_farm(farm, day(1), day(5))
+    assert [notes_of(plan_of(plot, number)) for number in (2, 4, 5)] == [
+        "Includes 4.0 mm owed from earlier days. Allows for 2.0 mm of rain.",
+        "Shorter, as the soil still holds 2.0 mm.",
+        "",
+    ]
+
+
 def test_shallow_roots_get_the_shortest_run_rather_than_wilt(farm):
     Crop.objects.update(root_depth_m=0.1)
     plot = make_plot(farm, soil=loam(farm), min_run_minutes=700)

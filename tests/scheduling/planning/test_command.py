@@ -37,6 +37,13 @@ def test_no_advice_is_exported_as_empty_with_its_reason(farm, plot):
     assert "assumed" in advised["notes"]
 
 
+def test_several_days_end_with_each_plots_total(farm, plot, capsys):
+    weather(farm, 2, 4)
+    call_command("schedule", "--farm=home", "--date=2026-06-01", "--until=2026-06-04")
+    total = capsys.readouterr().out.splitlines()[-1]
+    assert total == "north  6.67 h  13.33 m3  13.3 mm  runs: 3; days with no advice: 1"
+
+
 def test_a_script_that_corrects_its_files_and_plans_again(farm, plot, tmp_path, capsys):
     def load(kind, text, **options):
         (tmp_path / "rows.csv").write_text(text)
