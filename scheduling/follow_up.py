@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from fieldops.alerts.lifecycle import Finding, sync_alerts
 from fieldops.alerts.models import Severity
 from fieldops.farms.models import Farm
+from scheduling.collector import collector_paused
 from scheduling.hooks import AFTER_PLANNING
 from scheduling.models import FollowUp, Plan
 from scheduling.morning import send_morning_plan
@@ -21,6 +22,7 @@ from scheduling.weather.methods import Method
 logger = logging.getLogger(__name__)
 
 
+@collector_paused()
 def follow_up(farm: Farm) -> None:
     """Only today counts: planning the past raises no alert and sends nothing."""
     waiting = list(FollowUp.objects.filter(farm=farm).values_list("pk", flat=True)[:5000])

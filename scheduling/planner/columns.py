@@ -26,11 +26,14 @@ def blank(model: type[models.Model], names: Iterable[str], shape: tuple[int, ...
     }
 
 
-def from_rows(model: type[models.Model], names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Columns:
-    values = zip(*rows, strict=True) if rows else [()] * len(names)
+def from_rows(
+    model: type[models.Model], names: Sequence[str], rows: Sequence[Sequence[Any]], skip: int = 0
+) -> Columns:
+    """`names` are those of each row's values after the first `skip`."""
+    table = np.array(rows, object).reshape(len(rows), skip + len(names))
     return {
-        name: np.array(column, object if _is_text(_field(model, name)) else float)
-        for name, column in zip(names, values, strict=True)
+        name: table[:, position].astype(object if _is_text(_field(model, name)) else float)
+        for position, name in enumerate(names, skip)
     }
 
 

@@ -11,6 +11,7 @@ from fieldops.errors import InputError
 from fieldops.farms.access import require
 from fieldops.farms.models import Farm, Plot, PlotChange, User
 from fieldops.farms.roles import Can
+from scheduling.collector import collector_paused
 from scheduling.due import EARLIEST_DAY, lock_plans, planning_is_due, unplanned
 from scheduling.follow_up import follow_up
 from scheduling.models import FollowUp
@@ -86,6 +87,7 @@ def _work(farm: Farm, job: Job, plots: QuerySet[Plot]) -> None:
         _work_on(farm, job, batch, [pk for start in batch for pk in change_ids[start.plot_id]])
 
 
+@collector_paused()
 @transaction.atomic
 def _work_on(farm: Farm, job: Job, batch: list[Start], change_ids: Iterable[int]) -> None:
     """A batch is whole or absent, so a planner that is killed leaves its work to be found again."""

@@ -21,18 +21,26 @@ LEDGER = (
     "applied_minutes", "applied_litres", "applied_mm", "written_off_mm", "carry_mm",
 )  # fmt: skip
 FIELDS = (*ADVICE, *LEDGER, "adjuster")
+HANDED_ON = ("setup_id", "crop_use_mm", "carry_mm")
 KEY = ("plot_id", "date")
 
 
 def load_plans(span: Span) -> Columns:
-    """The span's plans after those of the day before it. Where there is none, `setup_id` is null."""
+    """The span's plans after what the day before it hands on. Where there is none, `setup_id` is null."""
     eve = span.first - timedelta(1)
-    stored = Plan.objects.filter(plot__in=span.plot_ids, date__range=(eve, span.last))
-    rows = list(stored.values_list(*KEY, *FIELDS))
-    cells = np.array([(row[1] - eve).days for row in rows], int), span.columns_of([row[0] for row in rows])
     plans = blank(Plan, FIELDS, (len(span.days) + 1, len(span.plot_ids)))
-    for name, column in from_rows(Plan, FIELDS, [row[2:] for row in rows]).items():
-        plans[name][cells] = column
+    for days, names in (((eve, eve), HANDED_ON), ((span.first, span.last), FIELDS)):
+        stored = Plan.objects.filter(plot__in=span.plot_ids, date__range=days).values_list(*KEY, *names)
+        # The ORM would convert each row once more, at several times the cost of all the arithmetic.
+        with connection.cursor() as cursor:
+            cursor.execute(*stored.query.sql_with_params())
+            rows = cursor.fetchall()
+        cells = (
+            np.array([(row[1] - eve).days for row in rows], int),
+            span.columns_of([row[0] for row in rows]),
+        )
+        for name, column in from_rows(Plan, names, rows, skip=len(KEY)).items():
+            plans[name][cells] = column
     return plans
 
 
