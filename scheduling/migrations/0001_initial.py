@@ -116,7 +116,7 @@ class Migration(migrations.Migration):
                 ('written_off_mm', models.FloatField()),
                 ('carry_mm', models.FloatField()),
                 ('adjusted_by', models.ForeignKey(blank=True, db_index=False, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('planting', models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='farms.planting')),
+                ('planting', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='farms.planting')),
                 ('plot', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='farms.plot')),
                 ('setup', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='scheduling.plotsetup')),
             ],

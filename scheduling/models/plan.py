@@ -69,7 +69,10 @@ class Plan(models.Model):
     weather_note = models.TextField(blank=True)
     rain_mm = models.FloatField(null=True)
     forecast_rain_mm = models.FloatField(null=True)
-    planting = models.ForeignKey(Planting, models.SET_NULL, null=True, related_name="+", db_index=False)
+    # With a constraint and no index, the database would read every plan for each planting that is deleted.
+    planting = models.ForeignKey(
+        Planting, models.SET_NULL, null=True, related_name="+", db_index=False, db_constraint=False
+    )
     season_day = models.IntegerField(null=True)
     stage = models.CharField(max_length=12, choices=Stage, blank=True)
     kc = models.FloatField(null=True)
