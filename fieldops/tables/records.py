@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from datetime import UTC, tzinfo
-from itertools import accumulate, compress, islice, pairwise, repeat
+from itertools import compress, islice, pairwise, repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,7 +63,9 @@ class Records:
         repeated = any(above and above == below for above, below in pairwise(by_row))
         if repeated or not len(cells) / 3 <= cells.count("") < len(cells):
             return
-        self.set_texts(column, list(accumulate(cells, lambda above, cell: cell or above)))
+        for index in range(1, len(cells)):
+            cells[index] = cells[index] or cells[index - 1]
+        self.set_texts(column, cells)
         self.source.warn(f"Blank cells under {quoted(column.label)} were given the value above them.")
 
     def keep(self, wanted: NDArray[np.bool_]) -> None:

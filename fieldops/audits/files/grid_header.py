@@ -8,7 +8,7 @@ from fieldops.audits.files.fields import FIELDS
 from fieldops.audits.files.places import emitter_place, lateral_place, share_behind_date
 from fieldops.tables.body import SUMMARY
 from fieldops.tables.cells import is_value, name_key
-from fieldops.tables.header import BRACKETED_UNIT, Column, named_column
+from fieldops.tables.header import BRACKETED_UNIT, MAX_NAME_LENGTH, Column, named_column
 from fieldops.tables.mapping import recognise
 
 PLACE_READERS = {"lateral": lateral_place, "emitter": emitter_place}
@@ -40,7 +40,7 @@ def grid_header(cells: list[str]) -> Grid | None:
         return None
     grid = Grid("lateral", "emitter", len(cells))
     for index, cell in enumerate(cells):
-        _take_cell(grid, index, cell)
+        _take_cell(grid, index, cell[:MAX_NAME_LENGTH])
     if len(grid.places) < 2 or {"lateral", "emitter"} <= grid.named.keys():
         return None
     if all(map(share_behind_date, grid.places.values())):

@@ -27,30 +27,30 @@ ENDS = {
 LATERAL_WORDS = "lateral|lat|line|linea|row|ramal|l|r"
 EMITTER_WORDS = "emitter|dripper|gotero|emisor|position|posicion|pos|can|e|g|p|c"
 FILLERS = "no|num|number|n|at|down|along|of|the|way"
+MAX_LENGTH = 60
 NUMBERED = re.compile(r"(-?\d{1,6})(?:[.,]0{1,2})?")
 SHARE = re.compile(r"(?<!\d)([1-9])[/⁄]([2-9])(?!\d)|(?<![\d.,])(100|\d\d?) ?%")
 METRES = re.compile(r"(\d{1,4}(?:[.,]\d\d?)?) ?m")
 
 
-@lru_cache(maxsize=4096)
 def lateral_place(cell: str) -> Place | None:
-    return _place(cell, LATERAL_WORDS)
+    return _place(cell[:MAX_LENGTH], LATERAL_WORDS)
 
 
-@lru_cache(maxsize=4096)
 def emitter_place(cell: str) -> Place | None:
     if distance := METRES.fullmatch(cell):
         return Distance(float(distance[1].replace(",", ".")))
     if re.fullmatch("[A-F]", cell):
         return ord(cell) - ord("A") + 1
-    return _place(cell, EMITTER_WORDS)
+    return _place(cell[:MAX_LENGTH], EMITTER_WORDS)
 
 
+@lru_cache(maxsize=4096)
 def _place(cell: str, own_words: str) -> Place | None:
     # The sign and the decimals would be lost in the key.
     if whole := NUMBERED.fullmatch(cell):
         return int(whole[1])
-    text = unicodedata.normalize("NFKC", cell[:60]).replace("º", "")
+    text = unicodedata.normalize("NFKC", cell).replace("º", "")
     if share := share_behind_date(text):
         return share
     written = SHARE.search(text)

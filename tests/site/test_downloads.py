@@ -1,0 +1,43 @@
+"""Every table of records can be downloaded, and the two formats agree."""
+
+import csv
+import html
+import io
+import re
+from urllib.parse import urljoin
+
+from openpyxl import load_workbook
+
+from tests.site.routes import LISTED
+
+# Their tables are a form, a preview, the state of the site, or a part of one that another page exports.
+NO_RECORDS = re.compile(r"^/admin/|^/status/|/correct/|/files/uploads/|>/plots/<plot>/$")
+
+
+def rows_of(client, address):
+    content = b"".join(client.get(address).streaming_content)
+    if "format=csv" in address:
+        return list(csv.reader(io.StringIO(content.decode("utf-8-sig"))))
+    return list(load_workbook(io.BytesIO(content), read_only=True).active.values)
+
+
+def test_each_page_with_a_table_offers_csv_and_xlsx(site):
+    client, without, tried = site.clients["admin"], [], set()
+    for route, rights in LISTED.items():
+        if "admin" not in (rights["GET"] or ()) or NO_RECORDS.search(route):
+            continue
+        page = client.get(address := site.address(route))
+        if page.streaming or "<table" not in page.text:
+            continue
+        links = re.findall(r'href="([^"]*format=csv[^"]*)"', page.text)
+        if not links or page.text.count("format=xlsx") != len(links):
+            without.append(route)
+        # The whole farm's readings make a slow workbook, and one sensor's are tried.
+        for link in {
+            urljoin(address, html.unescape(link)) for link in links if "export/readings" not in link
+        }:
+            as_csv, as_xlsx = (rows_of(client, link.replace("=csv", f"={kind}")) for kind in ("csv", "xlsx"))
+            assert (as_csv[0], len(as_csv)) == (list(as_xlsx[0]), len(as_xlsx)), link
+            tried.add(link)
+    assert without == []
+    assert len(tried) > 20
