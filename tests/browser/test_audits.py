@@ -150,6 +150,17 @@ def test_a_refused_audit_keeps_its_figures_and_says_why(page, site, plot):
     expect(volumes(page).first).to_have_value("167")
 
 
+def test_a_phone_that_reopens_on_the_sign_in_page_hands_in_its_audit(page, site):
+    finish_offline(page, site)
+    page.goto("about:blank")
+    Session.objects.all().delete()
+    page.context.set_offline(False)
+    with page.expect_response("**/audits/send/"):
+        page.goto(f"{site}/farms/home/")
+    expect(page.locator("[name=password]")).to_be_visible()
+    assert new_audits().count() == 1
+
+
 def test_after_a_change_of_password_the_audit_waits_for_a_sign_in(page, site, field_staff):
     finish_offline(page, site)
     field_staff.set_password("another-4471-pass")
