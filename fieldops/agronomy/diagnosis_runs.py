@@ -116,7 +116,7 @@ class FlowIndex:
         if standing:
             moved = sign * change >= CLEARS_AT * least
         else:
-            moved = sign * change >= least and (sign * changes >= CLEARS_AT * least).all()
+            moved = sign * change >= least and bool((sign * changes >= CLEARS_AT * least).all())
         return math.expm1(change) if moved else None
 
     def fall(self, clean_audits: Iterable[int], standing: bool) -> float | None:

@@ -1,6 +1,6 @@
 """The hazard that irrigation water will clog emitters, after Bucks and Nakayama."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 HAZARDS = ("minor", "moderate", "severe")
@@ -27,7 +27,7 @@ class WaterHazard:
 
 
 def clogging_hazard(
-    measures: Mapping[str, float | None], limits: Mapping[str, tuple[float, float]] | None = None
+    measures: Mapping[str, float | None], limits: Mapping[str, Sequence[float]] | None = None
 ) -> WaterHazard:
     """From one measure or more, keyed as in `LIMITS`. `limits` overrides the bounds of some."""
     levels = {}

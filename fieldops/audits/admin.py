@@ -40,7 +40,7 @@ class AssignForm(forms.Form):
 
 @admin.register(PlotUniformity)
 class PlotUniformityAdmin(admin.ModelAdmin):
-    list_display = admin_cells.COLUMNS
+    list_display = tuple(admin_cells.COLUMNS)
     list_display_links = None
     list_filter = [admin_filters.FarmFilter, admin_filters.VerdictFilter, admin_filters.AttentionFilter]
     search_fields = ["slug", "name"]

@@ -21,7 +21,7 @@ MAX_BYTES = 400_000
 def read_sheet(body: bytes, farm: Farm) -> tuple[AuditSheet, str]:
     """The sheet, and the token that tells a repeat of it."""
     try:
-        sent = json.loads(body) if len(body) <= MAX_BYTES else None
+        sent: Any = json.loads(body) if len(body) <= MAX_BYTES else None
     except (ValueError, RecursionError):
         sent = None
     if not _well_formed(sent):

@@ -1,5 +1,6 @@
 """What a water test means for the emitters."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.conf import settings
@@ -27,7 +28,7 @@ class WaterReport:
     test: WaterTest
     badge: tuple[str, object]
     causes: list[object]
-    results: list[tuple[object, float, tuple[str, object]]]
+    results: Sequence[tuple[object, float, tuple[str, object]]]
 
 
 def water_report(test: WaterTest) -> WaterReport:

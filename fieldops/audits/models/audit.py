@@ -68,7 +68,7 @@ class Audit(models.Model):
     @property
     def badges(self) -> list[tuple[str, str]]:
         """The tone and label of each fault found, or else of the verdict."""
-        return [(TONES[name], Verdict(name).label) for name in self.faults or [self.verdict]]
+        return [(TONES[name], str(Verdict(name).label)) for name in self.faults or [self.verdict]]
 
 
 class Can(models.Model):
