@@ -16,7 +16,8 @@ from tests.services.servers import ROOT, fresh_site_env, serve
 
 def pip(folder, *args):
     command = [folder / "venv/bin/python", "-m", "pip", "--quiet", "--disable-pip-version-check", *args]
-    subprocess.run(command, cwd=folder, check=True)
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 def wheel(folder):

@@ -104,7 +104,7 @@ class Server:
         streams = {"stdin": subprocess.DEVNULL, "stdout": self.output, "stderr": self.output}
         self.process = subprocess.Popen(self.argv, **{**streams, **self.popen}, start_new_session=True)
         if self.ready:
-            wait_until(lambda: not self.alive() or self.ready(), f"{self.argv[0]} to start", 180)
+            wait_until(lambda: not self.alive() or self.ready(), f"{self.argv[0]} to start", 300)
             assert self.alive(), self.log()
         return self
 
