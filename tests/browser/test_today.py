@@ -3,7 +3,8 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from scheduling.planner import plan_due
-from tests.chromium import sign_in
+from tests.chromium import DESKTOP, PHONE, sign_in
+from tests.factories import make_plot
 from tests.scheduling.planning.conftest import clock  # noqa: F401
 from tests.scheduling.planning.helpers import near, plan_of, weather
 
@@ -31,6 +32,26 @@ def test_field_staff_log_a_run_on_a_phone_and_see_why(live_server, page, farm, p
 
     card.get_by_role("link", name="Why this number").click()
     expect(page.locator(".steps")).to_contain_text("60 × 4.4444 ÷ (1 × 2) = 133.33 min", **PATIENCE)
+
+
+def test_why_this_number_is_in_the_same_place_on_every_card(live_server, page, farm, plot, manager):
+    make_plot(
+        farm, "pulsed", name="A long name that takes more than one line on a phone", max_pulse_minutes=30
+    )
+    make_plot(farm, "fallow", planted_on=None)
+    weather(farm, 20)
+    plan_due(farm)
+    sign_in(page, live_server.url, manager.username)
+    page.goto(f"{live_server.url}/farms/home/")
+    for size in (PHONE, DESKTOP):
+        page.set_viewport_size(size)
+        boxes = [
+            (card.bounding_box(), card.get_by_role("link", name="Why this number").bounding_box())
+            for card in page.locator(".plan").all()
+        ]
+        assert len(boxes) == 3
+        places = {(round(link["x"] - card["x"]), round(link["y"] - card["y"])) for card, link in boxes}
+        assert len(places) == 1
 
 
 def test_a_page_left_open_overnight_gives_way_to_the_new_day(live_server, page, farm, plot, manager, clock):  # noqa: F811

@@ -54,7 +54,8 @@ def test_fao56_example_37_through_the_stored_ledger(farm):
     plan_farm(farm, day(1), day(15))
     depletion = column(plot, "carry_mm")[4:]
     assert (depletion[0], depletion[3], depletion[10]) == near((55, 72.8, 104.5))
-    assert plan_of(plot, 15).readily_available_mm == near(64)
+    last = plan_of(plot, 15)
+    assert (last.root_depth_m * last.setup.available_mm_per_m, last.readily_available_mm) == near((160, 64))
     assert "short of water" in notes_of(plan_of(plot, 15))
 
 

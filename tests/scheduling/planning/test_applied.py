@@ -60,6 +60,16 @@ def test_one_run_reported_four_ways_counts_once(farm, planned):
     assert applied(planned, 18) == ("metered", 120)
 
 
+def test_a_controllers_run_shows_on_today_as_done(farm, planned, clock, signed_in, field_staff):
+    clock(20, 9)
+    feed(make_sensor(planned, "run_duration", unit="min"), [133], at(20, 8))
+    review_all()
+    plan_due(farm)
+    page = signed_in(field_staff).get("/farms/home/").text
+    assert "from the controller" in page
+    assert "All logged" in page
+
+
 def test_a_meter_that_shows_nothing_is_a_skipped_run_unless_someone_logged_one(farm, planned):
     meter_readings(planned, [500] * 30, at(17, 22))
     plan_due(farm)

@@ -1,10 +1,9 @@
 """Faults that users of other schedulers have met. The overnight run and the clock changes are elsewhere."""
 
 import pytest
+from django.core.management import CommandError, call_command
 
-from fieldops.agronomy.units import convert
 from fieldops.alerts.models import Alert
-from fieldops.errors import InputError
 from scheduling.irrigations import log_irrigation
 from scheduling.planner import plan_due, plan_farm
 from tests.factories import make_plot
@@ -20,12 +19,15 @@ def test_with_no_rain_and_no_log_every_day_is_the_plain_formula(farm, plot):
     assert column(plot, "applied_source") == ["assumed"] * 5
 
 
-def test_rain_in_centimetres_is_converted_and_an_unknown_unit_refused(farm, plot):
-    weather(farm, 1, rain_mm=convert(0.3, "cm", "depth"))
+def test_rain_in_centimetres_is_converted_and_an_unknown_unit_refused(farm, plot, tmp_path):
+    path = tmp_path / "weather.csv"
+    path.write_text("date,eto_mm,gauge\n2026-06-01,5,0.3\n")
+    command = ("import_weather", path, "--farm=home", "--station=station")
+    with pytest.raises(CommandError, match="hands"):
+        call_command(*command, "--column=rain_mm=gauge:hands")
+    call_command(*command, "--column=rain_mm=gauge:cm")
     plan_farm(farm, day(1))
-    assert plan_of(plot, 1).run_minutes == near(33.3)
-    with pytest.raises(InputError, match="not a unit of depth"):
-        convert(0.3, "hands", "depth")
+    assert (plan_of(plot, 1).rain_mm, plan_of(plot, 1).run_minutes) == near((3, 33.3))
 
 
 def test_kc_never_scales_rain(farm):

@@ -67,10 +67,13 @@ def test_another_farms_run_cannot_be_removed_through_mine(farm, signed_in, manag
 
 
 def test_today_gives_time_litres_and_open_alerts(farm, planned, signed_in, field_staff):
-    sync_alerts(farm, "audit", [Finding("north", "Lateral 3 <b>is</b> clogging", planned.pk)])
+    sync_alerts(farm, "audit", [Finding("north", "Lateral 3 <b>is</b> clogging", planned.pk, "/audit/")])
+    sync_alerts(farm, "soil", [Finding("north", "north: the soil is dry", planned.pk, "/for-agronomists/")])
     response = signed_in(field_staff).get(TODAY)
     assert "2 h 13 min 4 444 L" in words(response)
     assert "Lateral 3 &lt;b&gt;is&lt;/b&gt; clogging" in response.text
+    assert "Warning: The soil is dry" in words(response)
+    assert ('href="/audit/"' in response.text, "/for-agronomists/" in response.text) == (True, False)
 
 
 def test_a_new_farm_is_led_from_no_plot_to_no_weather_to_a_run_time(farm, signed_in, manager):
