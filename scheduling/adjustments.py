@@ -66,6 +66,7 @@ def _adjust(
         if key["plot_id"] not in changes:
             continue
         minutes, reason = changes[key["plot_id"]]
+        values: tuple[object, ...]
         if minutes is None:
             values = before["advised_minutes"], "", "", None
         else:

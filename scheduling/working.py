@@ -90,7 +90,7 @@ def _run_steps(plan: Any) -> Iterator[Step]:
     yield _step(_("Watering time"), "60 × {} ÷ ({} × {})", terms, float(minutes), "min")
 
     if fill := setup.line_fill_minutes:
-        starts = float(runtime.pulse_count(minutes, fill, setup.max_pulse_minutes or np.nan))
+        starts = float(runtime.pulse_count(minutes, fill, np.array(setup.max_pulse_minutes, float)))
         terms = [(_("watering time"), float(minutes)), (_("starts"), starts), (_("line fill"), fill)]
         yield _step(_("With filling the lines"), "{} + {} × {}", terms, minutes + starts * fill, "min")
     limits = {

@@ -29,4 +29,4 @@ def kept_rain_mm(rain_mm: Floats, owed_mm: Floats, storage_mm: Floats) -> Floats
 def carry_mm(need_mm: Floats, applied_mm: Floats, storage_mm: Floats, total_mm: Floats) -> Floats:
     """What is owed at the end of the day (eq. 85 and 86), within what the root zone can hold or lack."""
     # Rounded so that a run which meets the need leaves exactly nothing, whatever the order of arithmetic.
-    return np.round(np.clip(need_mm - applied_mm, -storage_mm, total_mm), 9) + 0.0
+    return np.clip(need_mm - applied_mm, -storage_mm, total_mm).round(9) + np.float64(0)

@@ -104,5 +104,5 @@ def write(
             cursor.execute(f"{insert} SELECT * FROM unnest({arrays}) {conflict}", values)
         else:
             # SQLite stores NaN as null, and a whole float in an integer column as an integer.
-            rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+            rows: Any = zip(*(column.tolist() for column in columns.values()), strict=True)
             cursor.executemany(f"{insert} VALUES ({', '.join(['%s'] * len(columns))}) {conflict}", rows)

@@ -77,7 +77,8 @@ def job_for(farm: Farm, first: date | None, last: date | None, *, again: bool = 
 
 def _work(farm: Farm, job: Job, plots: QuerySet[Plot]) -> None:
     # Changes are read before the inputs and deleted by id, so one that arrives meanwhile is not lost.
-    change_ids, since = defaultdict(list), {}
+    change_ids = defaultdict(list)
+    since: dict[int, date] = {}
     for pk, plot_id, day in PlotChange.objects.filter(plot__in=plots).values_list("pk", "plot", "since"):
         change_ids[plot_id].append(pk)
         since[plot_id] = min(day, since.get(plot_id, day))

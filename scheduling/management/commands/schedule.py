@@ -36,7 +36,7 @@ class Command(FarmCommand):
             self.stderr.write(f"{farm} has no plots yet, so there is nothing to plan.")
             return
         self.width = max(len("plot"), *map(len, slugs))
-        self.totals: dict[str, Counter[str]] = defaultdict(Counter)
+        self.totals: dict[str, Any] = defaultdict(Counter)
         if first <= today:
             plan_farm(farm, first, min(last, today))
         self.print_line("date", "plot", "run time", "hours", "litres", "notes")
