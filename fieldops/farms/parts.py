@@ -104,10 +104,11 @@ def save_laterals(plot: Plot, laterals: Sequence[Lateral], user: User | None) ->
 
 def dependants(part: Part) -> list[str]:
     """What is recorded under `part` that removing it would lose: names such as "audits"."""
-    disposable: tuple[Any, ...] = (Lateral, Planting) if isinstance(part, Plot) else ()
+    disposable = (Lateral, Planting) if isinstance(part, Plot) else ()
+    links: Iterable[Any] = part._meta.related_objects
     return sorted(
         str(link.related_model._meta.verbose_name_plural)
-        for link in part._meta.related_objects
+        for link in links
         if link.related_model not in disposable
         and link.related_model._base_manager.filter(**{link.field.name: part}).exists()
     )

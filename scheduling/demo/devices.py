@@ -27,9 +27,10 @@ class Devices:
         self.farm, self.story = farm, Story.of(farm)
         self.sensors = list(farm.sensor_set.exclude(plot=None).select_related("plot__emitter", "farm"))
         self.minutes: dict[int, dict[date, float]] = defaultdict(dict)
-        plans = Plan.objects.filter(plot__farm=farm).values_list("plot", "date", "advised_minutes")
-        for plot_id, day, minutes in plans:
-            self.minutes[plot_id][day] = minutes or 0
+        self.litres: dict[int, dict[date, float]] = defaultdict(dict)
+        plans = Plan.objects.filter(plot__farm=farm)
+        for plot_id, day, minutes, litres in plans.values_list("plot", "date", "run_minutes", "run_litres"):
+            self.minutes[plot_id][day], self.litres[plot_id][day] = minutes or 0, litres or 0
 
     def history(self, sensor: Sensor, since: datetime, until: datetime) -> Iterator[Sample]:
         step = PIPE_INTERVAL if sensor.kind in (Kind.PRESSURE, Kind.FLOW) else SOIL_INTERVAL
@@ -69,10 +70,10 @@ class Devices:
         if sensor.kind == Kind.FLOW:
             return round(self.plot_lph(plot, day) * (1 + 0.005 * noise)) if running else 0
         if sensor.kind == Kind.WATER_METER:
-            runs = self.minutes[plot.pk]
-            so_far = min(max(minutes_in, 0), runs.get(day, 0))
-            total_minutes = so_far + sum(minutes for run_day, minutes in runs.items() if run_day < day)
-            return round(total_minutes / 60 * self.plot_lph(plot, self.story.first_day))
+            runs = self.litres[plot.pk]
+            share_run = min(max(minutes_in / (self.minutes[plot.pk].get(day) or 1), 0), 1)
+            earlier = sum(litres for run_day, litres in runs.items() if run_day < day)
+            return round(earlier + share_run * runs.get(day, 0))
         return None
 
     def plot_lph(self, plot: Plot, day: date) -> float:

@@ -7,8 +7,6 @@ from typing import Any
 
 from django.db.models import F
 
-from fieldops.audits.bench.models import BenchTest
-from fieldops.audits.bench.saving import save_test
 from fieldops.audits.cans import AuditSheet, CanReading
 from fieldops.audits.models import Maintenance, WaterTest
 from fieldops.audits.saving import save_audits
@@ -83,20 +81,3 @@ def _cans(story: Story, plot: Plot, day: date) -> list[CanReading]:
         gauge_kpa = round(pressure_kpa * draw.gauss(1, 0.01)) if along in (0, 1) else None
         cans.append(CanReading(lateral.number, emitter, volume_ml, CATCH_MINUTES, pressure_kpa=gauge_kpa))
     return cans
-
-
-def record_bench_tests(farm: Farm, story: Story) -> None:
-    for name, exponent, cv in (
-        ("Compensating, supplier A", 0.06, 0.03),
-        ("Compensating, supplier B", 0.54, 0.09),
-    ):
-        draw = chance("bench", name)
-        as_made = [draw.gauss(1, cv) for _ in range(10)]
-        readings = [
-            [kpa, round(4 * (kpa / 100) ** exponent * share * draw.gauss(1, 0.01), 2)]
-            for kpa, share in product((50, 100, 150, 200), as_made)
-        ]
-        claim = {"rated_lph": 4, "rated_pressure_kpa": 100, "sold_as_compensating": True}
-        save_test(
-            BenchTest(farm=farm, name=name, tested_on=story.first_day, readings=readings, **claim), None
-        )

@@ -52,7 +52,6 @@ def _new_farm() -> Farm:
     dates = {f"day{number}": story.date_of(number) for number in range(1, HISTORY_DAYS)}
     farm, _changes = load_farm(parse(layout.safe_substitute(dates)))
     records.record_audits(farm, story)
-    records.record_bench_tests(farm, story)
     trials.record_trials(farm, story)
     return farm
 

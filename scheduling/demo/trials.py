@@ -4,13 +4,17 @@ from itertools import product
 
 from fieldops.audits.bench.models import BenchTest
 from fieldops.audits.bench.saving import save_test
-from fieldops.farms.models import Farm, Planting
+from fieldops.farms.models import EmitterModel, Farm, Planting
 from scheduling.demo.story import CLOGGING, Story, chance
 from scheduling.irrigations import Run, replace_imported
 from scheduling.season.models import Cost, Equipment, Harvest, WaterTerms
 from scheduling.season.saving import save_record
 
 BY_THE_PLAN, BY_THE_CLOCK = "lettuce", "lettuce-timer"
+FALSE_CLAIM = {
+    "name": "4 L/h compensating, cheaper brand", "rated_lph": 4, "rated_pressure_kpa": 100, "exponent": 0.54,
+    "manufacturing_cv": 0.09, "sold_as_compensating": True,
+}  # fmt: skip
 TIMER_MINUTES = 80
 # The timer's log stops early, which leaves the last days assumed.
 TIMER_LOGGED_DAYS = 68
@@ -25,8 +29,11 @@ COSTS = [(1, "Seedlings", 340), (12, "Fertiliser", 260), (40, "Weeding", 180), (
 
 
 def record_trials(farm: Farm, story: Story) -> None:
-    _bench_test(farm, story, "dripline", (50, 75, 100, 125, 150))
-    _bench_test(farm, story, "microtube", (30,))
+    emitters = {emitter.slug: emitter for emitter in farm.emittermodel_set.all()}
+    _bench_test(emitters["dripline"], story, (50, 75, 100, 125, 150))
+    _bench_test(emitters["microtube"], story, (30,))
+    _bench_test(emitters["compensating"], story, (50, 100, 150, 200))
+    _bench_test(EmitterModel(farm=farm, **FALSE_CLAIM), story, (50, 100, 150, 200))
     _buy_equipment(farm, story)
     for slug in HARVESTS:
         _keep_accounts(Planting.objects.get(plot__farm=farm, plot__slug=slug), story)
@@ -35,15 +42,16 @@ def record_trials(farm: Farm, story: Story) -> None:
     replace_imported(farm, [Run(timer.pk, day, TIMER_MINUTES) for day in days], None)
 
 
-def _bench_test(farm: Farm, story: Story, slug: str, pressures_kpa: tuple[int, ...]) -> None:
-    emitter, draw = farm.emittermodel_set.get(slug=slug), chance("bench", slug)
+def _bench_test(emitter: EmitterModel, story: Story, pressures_kpa: tuple[int, ...]) -> None:
+    draw = chance("bench", emitter.slug)
     as_made = [draw.gauss(1, emitter.manufacturing_cv) for _ in range(12)]
     test = BenchTest(
-        farm=farm,
+        farm=emitter.farm,
         name=emitter.name,
         tested_on=story.first_day,
         rated_lph=emitter.rated_lph,
         rated_pressure_kpa=emitter.rated_pressure_kpa,
+        sold_as_compensating=emitter.sold_as_compensating,
         readings=[
             [kpa, round(emitter.flow_lph(kpa) * share * draw.gauss(1, 0.01), 2)]
             for kpa, share in product(pressures_kpa, as_made)
