@@ -8,7 +8,7 @@ import pytest
 
 from tests.services.servers import fieldops, fresh_site_env, postgres
 
-DATABASE_FIXTURES = {"db", "transactional_db", "live_server", "django_db_setup", "django_db_blocker"}
+DATABASE_FIXTURES = {"db", "transactional_db", "live_server", "django_db_setup"}
 NOT_TO_BE_HAD = "has no build for this platform"
 
 
