@@ -28,7 +28,7 @@ def postgres_to_file(path: Path) -> None:
         for model in _models():
             marks = ", ".join(["%s"] * len(_fields(model)))
             insert = f"INSERT INTO {_columns(model, file)} VALUES ({marks})"
-            file.cursor().executemany(insert, _rows(model, postgres, file))
+            file.cursor().executemany(insert, _rows(model, postgres, file))  # type: ignore[arg-type]
 
 
 def file_to_postgres(path: Path) -> None:
@@ -88,6 +88,6 @@ def _rows(model: type[Model], source: Database, target: Database) -> Iterator[li
     stored = (
         model._base_manager.using(source.alias).order_by().values_list(*(field.attname for field in fields))
     )
-    shown = {"desc": model._meta.db_table, "unit": " rows", "delay": 2, "disable": None, "leave": False}
-    for row in tqdm(stored.iterator(CHUNK_ROWS), **shown):
+    rows = stored.iterator(CHUNK_ROWS)
+    for row in tqdm(rows, model._meta.db_table, unit=" rows", delay=2, disable=None, leave=False):
         yield [field.get_db_prep_save(value, target) for field, value in zip(fields, row, strict=True)]

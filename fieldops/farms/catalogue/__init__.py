@@ -27,7 +27,7 @@ def catalogue_slug(model: type[Listed], name: str) -> str | None:
     """The entry that `name` means, in any case, in the plural or by another common name."""
     wanted = slugify(name.replace("_", " "))
     for slug, row in entries(model).items():
-        names = (slug, slugify(row["name"]), *row["other_names"].split())
+        names = [slug, slugify(row["name"]), *row["other_names"].split()]
         if any(wanted in (known, f"{known}s", f"{known}es") for known in names):
             return slug
     return None

@@ -137,7 +137,8 @@ class NewPlotForm(SoilChoiceForm):
         for name, field in LateralGroupForm().fields.items():
             field.required = False
             self.fields[name] = field
-        self.initial |= {
+        self.initial = {
+            **self.initial,
             "station": farm.station_set.first(),
             "emitter": farm.emittermodel_set.first(),
             "planted_on": farm.today(),

@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from typing import Any
 
 from django.core.management.commands import migrate
@@ -9,7 +10,6 @@ class Command(migrate.Command):
     help = "Create or upgrade the database. SQLite is backed up first."
 
     def handle(self, *args: Any, **options: Any) -> None:
-        if options["plan"] or options["check_unapplied"]:
-            return super().handle(*args, **options)
-        with schema.changing():
-            return super().handle(*args, **options)
+        only_looking = options["plan"] or options["check_unapplied"]
+        with nullcontext() if only_looking else schema.changing():
+            super().handle(*args, **options)
