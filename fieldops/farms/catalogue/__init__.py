@@ -23,7 +23,7 @@ def entries(model: type[Crop] | type[Soil]) -> dict[str, dict[str, str]]:
     return {row["slug"]: row for row in csv.DictReader(text.splitlines())}
 
 
-def catalogue_slug(model: type[Listed], name: str) -> str | None:
+def catalogue_slug(model: type[Crop] | type[Soil], name: str) -> str | None:
     """The entry that `name` means, in any case, in the plural or by another common name."""
     wanted = slugify(name.replace("_", " "))
     for slug, row in entries(model).items():
