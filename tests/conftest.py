@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from django.db import connection
 from hypothesis import settings as hypothesis_settings
 
 from tests.factories import make_farm, make_member, make_plot
@@ -16,6 +17,13 @@ def reference_data():
     if not folder:
         pytest.skip("FIELDOPS_REFERENCE_DATA is unset: it names the folder of public reference files")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings_parallel_suffix(request):
+    """Each test process has its own data folder, where its children expect SQLite's usual file name."""
+    if connection.vendor != "sqlite":
+        request.getfixturevalue("django_db_modify_db_settings_xdist_suffix")
 
 
 @pytest.fixture
