@@ -15,6 +15,7 @@ from sensors.ingest.envelopes.payload import MAX_PAYLOAD_BYTES
 from sensors.ingest.message import Message
 from sensors.ingest.models import MAX_TOPIC_LENGTH
 from sensors.ingest.subscriber.receipts import Receipts
+from sensors.ingest.subscriber.restart import Delivery, Restart
 from sensors.ingest.subscriber.wire import BufferedClient
 
 BATCH_MESSAGES = 1000
@@ -25,6 +26,8 @@ WAITING_BYTES = 16_000_000
 KEEPALIVE_SECONDS = 60
 QUIET_SECONDS = 0.05
 REDELIVERED_WITHIN_SECONDS = 120
+# Longer than NATS takes to act on an acknowledgement, or to repeat a message for want of one.
+SETTLED_SECONDS = 10
 NEVER_SUBSCRIBED = "fieldops/-"
 
 
@@ -38,7 +41,10 @@ class Link:
         self.granted: list[str] = []
         self.refused: list[str] = []
         self._asked: dict[int | None, str] = {}
-        self._unacknowledged: dict[int, None] = {}
+        # True for a message of the broker's queue, False for a retained one.
+        self._unacknowledged: dict[int, bool] = {}
+        self._restart: Restart | None = None
+        self._delivered = False
         self._waiting_bytes = self._arrived_us = 0
         self._confirming = False
         self._opened = self._last_heard = time.monotonic()
@@ -71,11 +77,16 @@ class Link:
             taken += size
             while self.wire.has_unread():
                 _check(self.client.loop_read())
+        if self._restart and self._restart.over:
+            self._release(self._restart)
         now = time.monotonic()
         if taken:
             self._last_heard = now
         elif not self.waiting and now - self._last_heard >= QUIET_SECONDS:
-            self._acknowledge(list(self._unacknowledged))
+            if self._unacknowledged:
+                self._acknowledge(list(self._unacknowledged))
+            elif self.accepted and not self._restart and now - self._last_heard >= SETTLED_SECONDS:
+                self.receipts.forget_recent()
         if not self.waiting and not taken and now - self._opened > REDELIVERED_WITHIN_SECONDS:
             self.receipts.forget_earlier()
         _check(self.client.loop_misc())
@@ -89,9 +100,12 @@ class Link:
         self._acknowledge(list(self._unacknowledged)[: -1 if self.receipts else None])
         self._send()
 
-    def close(self) -> None:
-        if not self.waiting:
+    def close(self, broken: bool) -> None:
+        # Sent on a broken link, an acknowledgement would leave it unknown whether the message comes again.
+        if not (self.waiting or broken):
             self._acknowledge(list(self._unacknowledged))
+        if self._delivered and not self._restart:
+            self.receipts.owed = sum(self._unacknowledged.values())
         self.client.disconnect()
         self.wire.close()
 
@@ -124,13 +138,34 @@ class Link:
     def _on_message(self, _client: Any, _data: Any, packet: MQTTMessage) -> None:
         topic, payload = _topic_of(packet), bytes(packet.payload[: MAX_PAYLOAD_BYTES + 1])
         self._arrived_us = max(time.time_ns() // 1000, self._arrived_us + 1)
-        if packet.qos == 1:
-            self._unacknowledged[packet.mid] = None
-            checksum = zlib.crc32(payload, zlib.crc32(topic.encode()))
-            if not self.receipts.is_new(packet.mid, checksum, packet.dup, self._arrived_us):
-                return
-        self._waiting_bytes += len(payload)
-        self.waiting.append(Message(topic, payload, self._arrived_us, packet.retain, packet.mid))
+        message = Message(topic, payload, self._arrived_us, packet.retain, packet.mid)
+        if packet.qos != 1:
+            self._keep(message)
+            return
+        if not self._delivered:
+            self._delivered, self._restart = True, self.receipts.suspect_restart(packet.mid)
+        checksum = zlib.crc32(payload, zlib.crc32(topic.encode()))
+        if self._restart and not packet.retain:
+            self._restart.hold(Delivery(message, checksum, packet.dup))
+        else:
+            self._take(message, checksum, packet.dup)
+
+    def _release(self, restart: Restart) -> None:
+        self._restart = None
+        self.receipts.retrace(restart.repeated())
+        for delivery in restart.deliveries():
+            self._take(*delivery)
+        if restart.complete:
+            self.receipts.overdue()
+
+    def _take(self, message: Message, checksum: int, flagged: bool) -> None:
+        self._unacknowledged[message.packet_id] = not message.retained
+        if self.receipts.is_new(message.packet_id, checksum, flagged, message.retained):
+            self._keep(message)
+
+    def _keep(self, message: Message) -> None:
+        self._waiting_bytes += len(message.payload)
+        self.waiting.append(message)
 
 
 def dial(connection: Connection, client_id: str) -> Future[BufferedClient]:

@@ -5,39 +5,19 @@ under the same packet id. So that id and a checksum are committed with the readi
 broker is known to have read the acknowledgement.
 """
 
-from collections import defaultdict, deque
-from collections.abc import Iterable
+import math
+import time
+from collections import Counter, deque
+from collections.abc import Collection, Iterable
 from itertools import islice, starmap
 
+from sensors.ingest.subscriber.restart import RECENT_MESSAGES, Restart
 from sensors.ingest.subscriber.rollback import RECEIPT, Trail
-from sensors.times import SECOND_US
 
 # Packet ids wrap at 65,535, and a receipt must be gone before its id comes round again.
 MAX_RECEIPTS = 32_768
-# As NATS stops it drops acknowledgements that it has read but not yet acted on.
-RECENT_MESSAGES = 4096
-RECENT_US = 5 * SECOND_US
-
-
-class Rerun:
-    """NATS forgets packet ids when it restarts. It redelivers in order, so a place in the old run tells."""
-
-    def __init__(self, checksums: Iterable[int], gapless: bool) -> None:
-        self._gapless, self._place = gapless, 0
-        self._places: dict[int, deque[int]] = defaultdict(deque)
-        for place, checksum in enumerate(checksums):
-            self._places[checksum].append(place)
-
-    def includes(self, checksum: int) -> bool:
-        places = self._places.get(checksum)
-        while places:
-            if (place := places.popleft()) >= self._place:
-                self._place = place
-                return True
-        if self._gapless:
-            # This one is from beyond the end of the run, and so is all that follows.
-            self._places.clear()
-        return False
+# A redelivery that crosses its acknowledgement inside NATS gets a new id. It comes well within this.
+CROSSING_SECONDS = 3
 
 
 class Receipts:
@@ -45,8 +25,12 @@ class Receipts:
         self.saved = saved
         self._checksums: dict[int, int] = {}
         self._earlier: dict[int, int] = dict(RECEIPT.iter_unpack(saved))
-        self._recent: deque[tuple[int, int]] = deque(maxlen=RECENT_MESSAGES)
-        self._rerun: Rerun | None = None
+        self.owed = 0
+        self._recent: deque[int] = deque(maxlen=RECENT_MESSAGES)
+        self._retracing: deque[int] = deque()
+        self._renumbered: Counter[int] = Counter()
+        self._overdue: Counter[int] = Counter()
+        self._overdue_until = 0.0
         self._trail = Trail()
         self._first_of_connection = True
         self._acknowledged: set[int] = set()
@@ -62,40 +46,70 @@ class Receipts:
     def connected(self, session_present: bool) -> None:
         self._earlier = self._earlier | self._checksums if session_present else {}
         self._checksums, self._acknowledged, self._confirming = {}, set(), set()
-        self._rerun, self._first_of_connection = None, session_present
+        self._renumbered, self._overdue, self._overdue_until = Counter(), Counter(), 0.0
+        self._retracing.clear()
+        self._first_of_connection = session_present
         self._trail.connected(session_present)
+        if not session_present:
+            self.forget_recent()
 
-    def is_new(self, packet_id: int, checksum: int, flagged_duplicate: bool, arrived_us: int) -> bool:
+    def suspect_restart(self, first_packet_id: int) -> Restart | None:
+        if first_packet_id != 1 or not self._recent:
+            return None
+        return Restart(list(self._recent), self.owed, gone_quiet=not (self.owed or self._earlier))
+
+    def retrace(self, checksums: list[int]) -> None:
+        """These come next, under new ids, and are stored already."""
+        if checksums:
+            self._retracing = deque(checksums)
+            self.forget_earlier()
+
+    def is_new(self, packet_id: int, checksum: int, flagged_duplicate: bool, retained: bool = False) -> bool:
         """Note a delivery, and say whether it has yet to be stored."""
         if self._first_of_connection:
-            self._look_for_restart(packet_id, checksum)
-        known = self._checksums.pop(packet_id, None) == checksum
-        if self._rerun:
-            known = known or (flagged_duplicate and self._rerun.includes(checksum))
-        elif self._earlier:
-            known = self._earlier.pop(packet_id, None) == checksum or known
+            self._first_of_connection = False
+            if packet_id == 1 and self._earlier.get(1) != checksum:
+                self._renumbered = Counter(self._earlier.values())
+        echoed = flagged_duplicate and self._is_echo(packet_id, checksum)
+        known = bool(self._earlier) and self._was_earlier(packet_id, checksum, flagged_duplicate)
+        if not (echoed or retained):
+            if self._retracing and self._retracing.popleft() == checksum:
+                known = True
+            else:
+                self._retracing.clear()
+                self._recent.append(checksum)
+        self._checksums.pop(packet_id, None)
         self._checksums[packet_id] = checksum
-        self._recent.append((arrived_us, checksum))
         self._acknowledged.discard(packet_id)
         self._confirming.discard(packet_id)
-        return not (self._trail.repeats(packet_id, checksum) or (known and flagged_duplicate))
+        return not (self._trail.repeats(packet_id, checksum) or echoed or known)
 
-    def _look_for_restart(self, packet_id: int, checksum: int) -> None:
-        self._first_of_connection = False
-        if packet_id != 1 or self._earlier.get(1) == checksum:
-            return
-        if self._recent:
-            since_us = self._recent[-1][0] - RECENT_US
-            self._rerun = Rerun((each for at_us, each in self._recent if at_us >= since_us), gapless=True)
-        else:
-            self._rerun = Rerun(self._earlier.values(), gapless=False)
+    def _is_echo(self, packet_id: int, checksum: int) -> bool:
+        """Whether it came before on this connection. NATS repeats what is not acknowledged in time."""
+        if self._checksums.get(packet_id) == checksum:
+            self.overdue()
+            return True
+        return time.monotonic() < self._overdue_until and _take(self._overdue, checksum)
+
+    def _was_earlier(self, packet_id: int, checksum: int, flagged_duplicate: bool) -> bool:
+        if self._renumbered:
+            return flagged_duplicate and _take(self._renumbered, checksum)
+        return self._earlier.pop(packet_id, None) == checksum and flagged_duplicate
+
+    def overdue(self) -> None:
+        """The broker has begun to repeat what is unacknowledged."""
+        if self._overdue_until != math.inf:
+            self._overdue, self._overdue_until = Counter(self._checksums.values()), math.inf
 
     def not_needed(self, packet_ids: Iterable[int]) -> None:
         for packet_id in packet_ids:
             self._checksums.pop(packet_id, None)
 
-    def acknowledged(self, packet_ids: Iterable[int]) -> None:
+    def acknowledged(self, packet_ids: Collection[int]) -> None:
         self._acknowledged.update(self._checksums.keys() & packet_ids)
+        if self._overdue_until == math.inf and packet_ids:
+            self._overdue |= Counter(self._checksums.values())
+            self._overdue_until = time.monotonic() + CROSSING_SECONDS
 
     def start_confirming(self) -> bool:
         """Whether to ask the broker a question, whose answer will show that it read the acknowledgements."""
@@ -116,4 +130,16 @@ class Receipts:
 
     def forget_earlier(self) -> None:
         """By now the broker has redelivered all that it was going to."""
-        self._earlier, self._rerun = {}, None
+        self._earlier, self._renumbered = {}, Counter()
+
+    def forget_recent(self) -> None:
+        """By now the broker has acted on every acknowledgement."""
+        self._recent.clear()
+        self.owed = 0
+
+
+def _take(checksums: Counter[int], checksum: int) -> bool:
+    found = checksums[checksum] > 0
+    if found:
+        checksums[checksum] -= 1
+    return found

@@ -88,7 +88,7 @@ class Source:
         except Exception as error:
             # paho raises many kinds for a broker that breaks the protocol. None may stop the other sources.
             self._report(str(error) or type(error).__name__)
-            self.close()
+            self.close(broken=True)
             self._retry_at = time.monotonic() + self._retry_seconds
             longest = SITE_RETRY_SECONDS if self.routes.farm_id is None else OUTSIDE_RETRY_SECONDS
             self._retry_seconds = min(2 * self._retry_seconds, longest)
@@ -132,7 +132,7 @@ class Source:
         Session.objects.filter(pk=self.session.pk).update(checked_at=timezone.now(), problem=self.problem)
         self.session.problem = self.problem
 
-    def close(self) -> None:
+    def close(self, broken: bool = False) -> None:
         if self.link and self.live:
-            self.link.close()
+            self.link.close(broken)
         self.live = False

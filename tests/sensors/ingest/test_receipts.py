@@ -1,3 +1,5 @@
+import time
+
 from sensors.ingest.subscriber.receipts import MAX_RECEIPTS, Receipts
 
 A, B, C, D = 11, 22, 33, 44
@@ -9,8 +11,8 @@ def connected(saved=b"", session_present=True):
     return receipts
 
 
-def fresh(receipts, first_id, checksums, duplicate=False, at_us=0):
-    return [receipts.is_new(first_id + n, each, duplicate, at_us) for n, each in enumerate(checksums)]
+def fresh(receipts, first_id, checksums, duplicate=False):
+    return [receipts.is_new(first_id + n, each, duplicate) for n, each in enumerate(checksums)]
 
 
 def test_after_a_crash_only_what_was_committed_is_skipped_though_all_are_alike():
@@ -44,22 +46,15 @@ def test_a_lost_session_makes_old_receipts_void():
     assert fresh(connected(before.packed(), session_present=False), 1, [A], duplicate=True) == [True]
 
 
-def test_renumbered_redeliveries_are_placed_in_the_old_run():
+def test_a_redelivery_that_crosses_its_acknowledgement_is_known_under_its_new_id(monkeypatch):
     receipts = connected()
-    fresh(receipts, 50, [A, A, B, A, C, A])
-    receipts.acknowledged(range(50, 56))
-    receipts.start_confirming()
-    receipts.confirmed()
-    receipts.connected(True)
-    assert fresh(receipts, 1, [C, A, A, B], duplicate=True) == [False, False, True, True]
-
-
-def test_an_old_message_does_not_hide_a_renumbered_one():
-    receipts = connected()
-    fresh(receipts, 50, [A])
-    fresh(receipts, 51, [B], at_us=60_000_000)
-    receipts.connected(True)
-    assert fresh(receipts, 1, [A], duplicate=True) == [True]
+    fresh(receipts, 50, [A, B, C])
+    assert fresh(receipts, 50, [A], duplicate=True) == [False]
+    receipts.acknowledged([50, 51, 52])
+    assert fresh(receipts, 53, [B], duplicate=True) + fresh(receipts, 54, [C]) == [False, True]
+    later = time.monotonic() + 5
+    monkeypatch.setattr(time, "monotonic", lambda: later)
+    assert fresh(receipts, 55, [C], duplicate=True) == [True]
 
 
 def test_saved_receipts_serve_when_broker_and_ingester_both_restart():
