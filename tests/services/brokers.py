@@ -1,8 +1,10 @@
 """Real MQTT brokers on free loopback ports. Each fixture points MQTT_URL at its broker."""
 
 import getpass
+import json
 import signal
 from contextlib import contextmanager
+from urllib.request import urlopen
 
 import pytest
 
@@ -35,9 +37,20 @@ class Nats(Broker):
 
     def configure(self):
         try:
-            return nats_files.configure(self.folder, "127.0.0.1", self.port)
+            argv = nats_files.configure(self.folder, "127.0.0.1", self.port)
         except InputError as error:
             pytest.skip(str(error))
+        self.monitor = f"127.0.0.1:{free_port()}"
+        with (self.folder / "nats.conf").open("a") as config:
+            config.write(f'http: "{self.monitor}"\n')
+        return argv
+
+    def undelivered(self):
+        """How many messages its subscribers have yet to receive or to acknowledge."""
+        with urlopen(f"http://{self.monitor}/jsz?consumers=true", timeout=60) as answer:
+            (account,) = json.load(answer)["account_details"]
+        (queue,) = (stream for stream in account["stream_detail"] if stream["name"] == "$MQTT_msgs")
+        return sum(each["num_pending"] + each["num_ack_pending"] for each in queue["consumer_detail"])
 
     def write_logins(self, grants):
         nats_files.write_logins(self.folder / nats_files.LOGINS_FILE, self.connection, grants)

@@ -85,6 +85,11 @@ def test_the_embedded_broker_starts_with_no_warning(nats):
     assert [line for line in nats.log().splitlines() if "[INF]" not in line] == []
 
 
+def test_the_embedded_broker_disconnects_a_client_whose_topic_has_a_space(nats):
+    with pytest.raises(BrokerUnavailable, match="closed the connection"):
+        publish([("zigbee2mqtt/north bed", "1")])
+
+
 def test_a_broker_that_forbids_reading_everything_is_asked_for_each_topic(nats, farm, meter, ingester):
     site = {"user": nats.connection.username, "password": nats.connection.password}
     site["permissions"] = {"subscribe": {"allow": ["fieldops.>", "shed.>"]}}

@@ -10,14 +10,15 @@ from django.db import connection, connections, transaction
 
 from sensors.ingest.brokers.publishing import publish
 from sensors.ingest.models import UnusedMessage
+from sensors.ingest.subscriber import lock
 from sensors.ingest.subscriber.ingester import Ingester
 from sensors.ingest.subscriber.link import Link
 from sensors.models import Reading
-from tests.services.brokers import Mosquitto
+from tests.services.brokers import Mosquitto, Nats
 from tests.services.ingest.helpers import (
     TOPIC,
+    assert_each_stored_once,
     has,
-    mixed_raws,
     raws,
     run_until,
     send_mixed,
@@ -38,16 +39,16 @@ def test_killed_in_the_middle_of_20000_readings_it_stores_each_once(broker, mete
     leave_a_session()
     send_mixed(range(19_000))
     with part("ingest", shared_site_env(MQTT_URL=broker.url)) as process:
-        for reached in (2000, 9000):
-            wait_until(has(reached), f"{reached} readings", every=0.005)
+        for reached in (1000, 6000):
+            wait_until(has(reached), f"{reached} readings", every=0.02)
             process.kill()
-            assert not has(reached + 15_000)(), "it was killed too late to show anything"
+            assert not has(19_000)(), "it was killed too late to show anything"
             process.start()
         send_mixed(range(19_000, 20_000))
-        settle(broker, 20_000, wait_until)
+        settle(broker, wait_until)
         process.stop()
         assert process.process.returncode == 0
-    assert raws() == mixed_raws(20_000)
+    assert_each_stored_once(20_000)
 
 
 def test_dying_between_commit_and_acknowledgement_doubles_nothing(broker, meter, monkeypatch):
@@ -58,8 +59,8 @@ def test_dying_between_commit_and_acknowledgement_doubles_nothing(broker, meter,
         run_until(dying, has(300))
     send_mixed(range(300, 330))
     with closing(Ingester()) as successor:
-        settle(broker, 330, partial(run_until, successor))
-    assert raws() == mixed_raws(330)
+        settle(broker, partial(run_until, successor))
+    assert_each_stored_once(330)
 
 
 @pytest.mark.parametrize("how", ["stop", "kill"])
@@ -73,14 +74,14 @@ def test_the_broker_restarts_while_a_backlog_drains(broker, meter, how):
     broker.stop()
     broker.start()
     with closing(Ingester()) as ingester:
-        run_until(ingester, has(1500))
+        run_until(ingester, has(1200))
         assert not has(4000)()
         getattr(broker, how)()
         ingester.step()
         broker.start()
         send_mixed(range(4000, 4100))
-        settle(broker, 4100, partial(run_until, ingester))
-    assert raws() == mixed_raws(4100)
+        settle(broker, partial(run_until, ingester))
+    assert_each_stored_once(4100)
 
 
 @contextmanager
@@ -106,17 +107,31 @@ def database_locked():
         holder.join()
 
 
-def test_a_locked_database_is_waited_for(broker, meter, ingester, caplog):
+def overhear(ingester):
+    """A list that fills with the packets that the ingester reads."""
+    heard, link = [], ingester._sources[None].link
+
+    def on_message(client, data, packet):
+        heard.append(packet)
+        link._on_message(client, data, packet)
+
+    link.client.on_message = on_message
+    return heard
+
+
+def test_a_locked_database_is_waited_for(broker, meter, ingester, caplog, monkeypatch):
+    monkeypatch.setattr(lock, "PATIENCE_MS", 200)
+    monkeypatch.setitem(lock.POSTGRESQL_SETTINGS, "lock_timeout", 200)
     subscribe(ingester)
+    heard = overhear(ingester)
     with database_locked():
         send_mixed(range(300))
         run_until(ingester, lambda: "Waiting for the database" in caplog.text)
-        # Long enough for NATS to send the unacknowledged messages again.
-        for _attempt in range(6):
-            ingester.step()
+        if isinstance(broker, Nats):
+            run_until(ingester, lambda: any(packet.dup for packet in heard), "a redelivery")
         assert raws() == []
-    settle(broker, 300, partial(run_until, ingester))
-    assert raws() == mixed_raws(300)
+    settle(broker, partial(run_until, ingester))
+    assert_each_stored_once(300)
 
 
 def test_a_database_that_goes_away_is_waited_for(mosquitto, meter, ingester, caplog, monkeypatch):
@@ -129,8 +144,8 @@ def test_a_database_that_goes_away_is_waited_for(mosquitto, meter, ingester, cap
         send_mixed(range(300))
         run_until(ingester, lambda: "Waiting for the database" in caplog.text)
         ingester.step()
-    settle(mosquitto, 300, partial(run_until, ingester))
-    assert raws() == mixed_raws(300)
+    settle(mosquitto, partial(run_until, ingester))
+    assert_each_stored_once(300)
 
 
 def test_no_message_kills_or_stalls_it(broker, meter, ingester):
@@ -149,9 +164,7 @@ def test_no_message_kills_or_stalls_it(broker, meter, ingester):
 
 def test_a_lone_reading_is_stored_in_the_step_that_reads_it(broker, meter, ingester):
     subscribe(ingester)
-    heard, on_message = [], Link._on_message
-    link = ingester._sources[None].link
-    link.client.on_message = lambda *packet: heard.append(on_message(link, *packet))
+    heard = overhear(ingester)
     publish([(TOPIC, "7")])
     run_until(ingester, lambda: heard)
     assert raws() == [7]
@@ -163,7 +176,7 @@ def test_a_retained_message_is_stored_once_however_often_it_is_replayed(broker, 
         publish([(TOPIC, "7")], retain=True)
         run_until(first, has(1))
     with closing(Ingester()) as second:
-        run_until(second, lambda: second._sources and not second._sources[None].problem)
+        subscribe(second)
         publish([(TOPIC, "8")])
         run_until(second, has(2))
     assert raws() == [7, 8]
@@ -175,8 +188,8 @@ def test_mosquittos_default_window_of_20_does_not_stall_it(meter, settings, tmp_
         with closing(Ingester()) as ingester:
             subscribe(ingester)
             send_mixed(range(1000))
-            settle(broker, 1000, partial(run_until, ingester))
-    assert raws() == mixed_raws(1000)
+            settle(broker, partial(run_until, ingester))
+    assert_each_stored_once(1000)
 
 
 def test_a_second_ingester_stands_by_until_the_first_ends(mosquitto, meter):
