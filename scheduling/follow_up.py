@@ -16,6 +16,7 @@ from scheduling.models import FollowUp, Plan
 from scheduling.morning import send_morning_plan
 from scheduling.notes import REASONS
 from scheduling.shifts import rosters
+from scheduling.summary import plans_on
 from scheduling.weather.daily import daily_weather
 from scheduling.weather.methods import Method
 
@@ -29,7 +30,7 @@ def follow_up(farm: Farm) -> None:
     if not waiting:
         return
     today = farm.today()
-    if Plan.objects.filter(plot__farm=farm, date=today).exists():
+    if plans_on(farm, today).exists():
         sync_alerts(farm, "weather_gap", _weather_gaps(farm, today))
         sync_alerts(farm, "plan", _unusable_plots(farm, today))
         for check in AFTER_PLANNING:
@@ -43,7 +44,7 @@ def follow_up(farm: Farm) -> None:
 
 
 def _weather_gaps(farm: Farm, today: date) -> Iterator[Finding]:
-    growing = Plan.objects.filter(plot__farm=farm, date=today).exclude(status__in=Plan.OUT_OF_SEASON)
+    growing = plans_on(farm, today).exclude(status__in=Plan.OUT_OF_SEASON)
     stations = list(farm.station_set.filter(pk__in=growing.values("plot__station")))
     yesterday = today - timedelta(1)
     weather = daily_weather(stations, yesterday, today)
@@ -69,7 +70,7 @@ def _weather_gaps(farm: Farm, today: date) -> Iterator[Finding]:
 
 
 def _unusable_plots(farm: Farm, today: date) -> Iterator[Finding]:
-    plans = Plan.objects.filter(plot__farm=farm, date=today, status=Plan.Status.BAD_SETUP)
+    plans = plans_on(farm, today).filter(status=Plan.Status.BAD_SETUP)
     for plan in plans.select_related("plot__farm"):
         message = f"{plan.plot}: {REASONS[Plan.Status.BAD_SETUP]}"
         yield Finding(str(plan.plot_id), message, plan.plot_id, plan.plot.get_absolute_url(), Severity.BAD)

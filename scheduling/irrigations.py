@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from fieldops.batching import batched
 from fieldops.errors import InputError
 from fieldops.farms.access import require
 from fieldops.farms.changes import Cause, record_change
@@ -108,8 +109,8 @@ def replace_imported(farm: Farm, runs: Iterable[Run], user: User | None) -> int:
         stored[run.plot_id, run.date][pk] = run
     changed = [key for key, day_runs in wanted.items() if Counter(day_runs) != Counter(stored[key].values())]
     stale = [pk for key in changed for pk in stored[key]]
-    for start in range(0, len(stale), DELETED_AT_ONCE):
-        Irrigation.objects.filter(pk__in=stale[start : start + DELETED_AT_ONCE]).delete()
+    for ids in batched(stale, DELETED_AT_ONCE):
+        Irrigation.objects.filter(pk__in=ids).delete()
     Irrigation.objects.bulk_create(
         (
             Irrigation(source=Irrigation.Source.IMPORTED, logged_by=user, **run._asdict())

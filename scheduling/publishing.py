@@ -10,6 +10,7 @@ from scheduling.due import lock_plans
 from scheduling.models import Plan
 from scheduling.notes import plan_notes, pulses
 from sensors.ingest.brokers.publishing import publish
+from sensors.topics import PLAN_LEVEL, own_topic
 
 AT_ONCE = 900
 
@@ -45,4 +46,4 @@ def _message(farm: Farm, plan: Plan) -> tuple[str, str]:
         "pulse_rest_minutes": plan.plot.pulse_rest_minutes if pulses(plan) > 1 else None,
         "notes": [note.text for note in plan_notes(plan)],
     }
-    return f"fieldops/{farm.slug}/plan/{plan.plot.slug}", json.dumps(body)
+    return f"{own_topic(farm.slug, PLAN_LEVEL)}/{plan.plot.slug}", json.dumps(body)

@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from itertools import chain, groupby, islice
+from itertools import chain, groupby
 from operator import itemgetter
 from typing import Any
 
 from django.db import connection
 from django.db.models import Model
 
+from fieldops.batching import batched
 from sensors.models import Reading, Review
 
 READING_COLUMNS = {
@@ -27,8 +28,7 @@ def insert_readings(rows: Rows) -> int:
 
 def overwrite_readings(rows: Iterable[tuple[Any, ...]]) -> None:
     update = "(sensor_id, time_us) DO UPDATE SET value = excluded.value, quality = excluded.quality"
-    remaining = iter(rows)
-    while batch := list(islice(remaining, BATCH)):
+    for batch in batched(rows, BATCH):
         _insert(Reading, READING_COLUMNS, batch, update)
 
 

@@ -12,7 +12,7 @@ from fieldops.web.charts import Colour, Series
 from sensors.kinds import SOIL_KINDS
 from sensors.models import Quality, Sensor
 from sensors.period import Period
-from sensors.times import DAY_US, SECOND_US, from_us
+from sensors.times import DAY_US, MINUTE_US, SECOND_US, from_us
 
 MAX_POINTS = 750
 BUCKET_MINUTES = (2, 5, 15, 30, 60, 120, 180, 360, 720, 1440)
@@ -66,7 +66,7 @@ def bucket_minutes(period: Period) -> int:
 
 def trace(sensor: Sensor, period: Period) -> Trace:
     """Soil is shown by each bucket's mean, and pipes, which are idle most of the day, by its highest."""
-    bucket_us = bucket_minutes(period) * 60 * SECOND_US
+    bucket_us = bucket_minutes(period) * MINUTE_US
     level = Avg("value") if sensor.kind in SOIL_KINDS else Max("value")
     buckets = (
         sensor.readings.filter(time_us__gte=period.first_us, time_us__lt=period.end_us)

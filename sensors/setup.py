@@ -2,16 +2,15 @@
 
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db import connection, transaction
-from django.db.models import Model, Q
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from fieldops.errors import InputError
 from fieldops.farms.access import require
 from fieldops.farms.models import Farm, User
-from fieldops.farms.parts import problems_in
 from fieldops.farms.roles import Can
+from fieldops.farms.validation import require_valid
 from sensors import bulk
 from sensors.kinds import TOTALLED_KINDS
 from sensors.models import Calibration, Sensor
@@ -24,13 +23,6 @@ REVIEWED = (
     "valid_min", "valid_max", "stuck_after_hours",
 )  # fmt: skip
 PLACEMENT = ("plot_id", "station_id", "position", "active")
-
-
-def _validate(row: Model) -> None:
-    try:
-        row.full_clean()
-    except ValidationError as error:
-        raise InputError(_("Nothing was saved."), problems_in(error)) from error
 
 
 def _differs(old: Sensor, new: Sensor, fields: tuple[str, ...]) -> bool:
@@ -66,7 +58,7 @@ def save_sensor(sensor: Sensor, user: User | None) -> None:
         # Two farms that claim one topic at the same moment take turns, so the second sees the first.
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(hashtext('sensor topics'))")
-    _validate(sensor)
+    require_valid(sensor)
     old = Sensor.objects.filter(pk=sensor.pk).first() if sensor.pk else None
     sensor.save()
     vars(sensor).pop("converter", None)
@@ -104,7 +96,7 @@ def save_calibration(calibration: Calibration, user: User | None) -> None:
         raise InputError(
             _("Another calibration starts on that day. Correct that one, or choose another day.")
         )
-    _validate(calibration)
+    require_valid(calibration)
     old = Calibration.objects.filter(pk=calibration.pk).first() if calibration.pk else None
     if calibration.starts_on and not others.filter(starts_on=None).exists():
         # Earlier readings keep the meaning that they had.

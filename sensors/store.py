@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from datetime import UTC, datetime
-from itertools import islice
 from math import isfinite
 
 from django.db import transaction
 
+from fieldops.batching import batched
 from sensors import bulk
 from sensors.models import Quality, Sensor
 from sensors.times import END_OF_TIME_US, HOUR_US, now_us, to_us
@@ -28,9 +28,8 @@ def store_readings(samples: Iterable[Sample]) -> int:
     that was loaded before its calibration changed does no lasting harm.
     """
     stored = 0
-    remaining = iter(samples)
     with transaction.atomic(savepoint=False):
-        while batch := list(islice(remaining, BATCH)):
+        for batch in batched(samples, BATCH):
             stored += _store_batch(batch)
     return stored
 

@@ -2,10 +2,10 @@
 
 import json
 from collections.abc import Iterator
-from itertools import islice
 
 from django.db.models import QuerySet
 
+from fieldops.batching import batched
 from sensors.latest import statuses, with_latest
 from sensors.models import Quality, Sensor
 
@@ -18,9 +18,8 @@ CALIBRATION_COLUMNS = ["sensor", "starts_on", "calibration", "unit", "water_colu
 
 
 def status_rows(sensors: QuerySet[Sensor]) -> Iterator[list[object]]:
-    remaining = with_latest(sensors).iterator(chunk_size=BATCH)
-    while found := statuses(islice(remaining, BATCH)):
-        for status in found:
+    for batch in batched(with_latest(sensors).iterator(chunk_size=BATCH), BATCH):
+        for status in statuses(batch):
             sensor, reading = status.sensor, status.reading
             yield [
                 sensor.slug, sensor.name, sensor.plot.slug if sensor.plot else None, sensor.kind,

@@ -5,6 +5,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from fieldops.alerts.models import Alert, Severity
+from fieldops.batching import batched
 from fieldops.errors import InputError
 from fieldops.farms.access import granted_to, require
 from fieldops.farms.models import Farm, User
@@ -43,8 +44,8 @@ def sync_alerts(
         elif (alert.message, alert.path, alert.severity) != (finding.message, finding.path, finding.severity):
             alert.message, alert.path, alert.severity = finding.message, finding.path, finding.severity
             changed.append(alert)
-    for start in range(0, len(gone), BATCH):
-        Alert.objects.filter(pk__in=gone[start : start + BATCH]).update(closed_at=timezone.now())
+    for ids in batched(gone, BATCH):
+        Alert.objects.filter(pk__in=ids).update(closed_at=timezone.now())
     Alert.objects.bulk_update(changed, ["message", "path", "severity"], batch_size=BATCH)
     # Two workers may find one fault at once; the unique constraint keeps the first.
     Alert.objects.bulk_create(

@@ -1,6 +1,5 @@
 """Maintenance and water tests."""
 
-from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
@@ -12,8 +11,8 @@ from fieldops.errors import InputError
 from fieldops.farms.access import require
 from fieldops.farms.changes import Cause, record_change
 from fieldops.farms.models import Farm, User
-from fieldops.farms.parts import problems_in
 from fieldops.farms.roles import Can
+from fieldops.farms.validation import require_valid
 
 
 @transaction.atomic
@@ -49,10 +48,7 @@ def delete_water_test(test: WaterTest, user: User | None) -> None:
 
 
 def _check(record: Maintenance | WaterTest, farm: Farm, problem: str | None) -> None:
-    try:
-        record.full_clean(exclude=["user"])
-    except ValidationError as error:
-        raise InputError(_("Nothing was saved."), problems_in(error)) from error
+    require_valid(record, exclude=["user"])
     if problem := problem or day_problem(record.day, farm.today()):
         raise InputError(_("Nothing was saved: %s") % problem)
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
 from django.dispatch import Signal
 from django.utils.translation import gettext as _
@@ -25,6 +24,7 @@ from fieldops.farms.models import (
 )
 from fieldops.farms.models.plot import LATERAL_MEASURES
 from fieldops.farms.roles import Can
+from fieldops.farms.validation import require_valid
 
 Part = Farm | Station | EmitterModel | WaterSource | Soil | Crop | Plot | Lateral | Planting
 
@@ -55,14 +55,6 @@ def farm_of(part: Part) -> Farm:
     return part.plot.farm if isinstance(part, Lateral | Planting) else part.farm
 
 
-def problems_in(error: ValidationError) -> list[str]:
-    return [
-        message if name == NON_FIELD_ERRORS else f"{name}: {message}"
-        for name, messages in error.message_dict.items()
-        for message in messages
-    ]
-
-
 def announce_changes(farm: Farm, parts: Sequence[Part]) -> None:
     if not parts:
         return
@@ -81,10 +73,7 @@ def save_part(part: Part, user: User | None, *, only: Iterable[str] | None = Non
     fields = None if only is None else list(only)
     agronomic = isinstance(part, Plot) and fields is not None and set(fields) <= set(AGRONOMIC_PLOT_FIELDS)
     require(user, farm_of(part), Can.TUNE if agronomic else right_to_edit(type(part)))
-    try:
-        part.full_clean()
-    except ValidationError as error:
-        raise InputError(_("Nothing was saved."), problems_in(error)) from error
+    require_valid(part)
     part.save(update_fields=fields)
     announce_changes(farm_of(part), [part])
 

@@ -5,12 +5,13 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from datetime import UTC, tzinfo
-from itertools import compress, islice, pairwise, repeat
+from itertools import compress, pairwise, repeat
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fieldops.agronomy.units import FACTORS, convert, find_unit, stored_unit
+from fieldops.batching import batched
 from fieldops.tables.cells import Row, is_missing, is_unit, name_key, quoted
 from fieldops.tables.durations import clock_form, parse_clock_duration
 from fieldops.tables.faults import Faults, listed_rows
@@ -37,7 +38,7 @@ class Records:
         self._blocks: dict[int, list[str]] = {column.number: [] for column in columns}
         numbers = [np.empty(0, np.int64)]
         narrowed = ((row, [cells[number - 1] for number in self._blocks]) for row, cells in rows)
-        while block := list(islice(narrowed, BLOCK_ROWS)):
+        for block in batched(narrowed, BLOCK_ROWS):
             numbers.append(np.array([row for row, _ in block]))
             for position, blocks in enumerate(self._blocks.values()):
                 blocks.append("\0".join([cells[position].strip() for _, cells in block]))

@@ -6,11 +6,12 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime, time
-from itertools import chain, islice
+from itertools import chain
 from typing import IO, Any
 
 import numpy as np
 
+from fieldops.batching import batched
 from fieldops.tables.limits import MAX_SHEET_ROWS
 
 Rows = Iterable[Sequence[Any]]
@@ -50,8 +51,7 @@ def cell_text(value: Any) -> str:
 
 
 def csv_pieces(header: Sequence[Any], rows: Rows) -> Iterator[str]:
-    lines = chain([header], rows)
-    while block := list(islice(lines, ROWS_PER_PIECE)):
+    for block in batched(chain([header], rows), ROWS_PER_PIECE):
         piece = io.StringIO()
         csv.writer(piece, lineterminator="\n").writerows(map(cell_text, row) for row in block)
         yield piece.getvalue()

@@ -10,7 +10,8 @@ from django.db.models import OuterRef, QuerySet, Subquery
 from fieldops.farms.models import Farm, Plot
 from scheduling.models import Plan
 from scheduling.planner.days import Job, Plots
-from scheduling.planner.span import Span, days_between
+from scheduling.planner.span import Span
+from sensors.times import days_between
 
 CATCH_UP_DAYS = 14
 # Meters and gauges report late, and a night's run ends after the next plan is made.

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from fieldops.batching import batched
 from fieldops.errors import InputError
 from fieldops.farms.access import require
 from fieldops.farms.models import Farm, Plot, PlotChange, User
@@ -98,7 +99,7 @@ def _work_on(farm: Farm, job: Job, batch: list[Start], change_ids: Iterable[int]
     for span, plots in spans(farm, batch, job):
         before, after = walk(span, plots, Setups(farm, plots.ids, store=True), job)
         advised |= save_plans(span, before, after, job.now)
-    for start in range(0, len(ids), MAX_PLOTS):
-        PlotChange.objects.filter(pk__in=ids[start : start + MAX_PLOTS]).delete()
+    for done in batched(ids, MAX_PLOTS):
+        PlotChange.objects.filter(pk__in=done).delete()
     if advised or ids:
         FollowUp.objects.create(farm=farm)

@@ -1,11 +1,12 @@
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 
 from fieldops.farms.models import Farm
 from scheduling.planner.columns import Array
+from sensors.times import days_between
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,3 @@ class Span:
 
     def columns_of(self, plot_ids: list[int] | tuple[int, ...]) -> Array:
         return np.array([self.position[plot_id] for plot_id in plot_ids], int)
-
-
-def days_between(first: date, last: date) -> list[date]:
-    return [first + timedelta(offset) for offset in range((last - first).days + 1)]

@@ -1,9 +1,9 @@
 """The season report's tables as a header and rows of plain values."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import Any
 
+from fieldops.batching import batched
 from fieldops.farms.models import Farm
 from scheduling.season.figures import FIGURES, caveats, figures_of
 from scheduling.season.report import Report, season_reports
@@ -26,8 +26,7 @@ EQUIPMENT_HEADER = ["name", "plot", *EQUIPMENT_COLUMNS]
 
 
 def season_rows(farm: Farm, seasons: Iterable[Season]) -> Rows:
-    remaining = iter(seasons)
-    while batch := list(islice(remaining, SEASONS_AT_ONCE)):
+    for batch in batched(seasons, SEASONS_AT_ONCE):
         for report in season_reports(farm, batch):
             season = report.season
             yield [

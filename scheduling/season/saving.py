@@ -1,11 +1,10 @@
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from fieldops.errors import InputError
 from fieldops.farms.access import require
 from fieldops.farms.models import User
-from fieldops.farms.parts import problems_in
 from fieldops.farms.roles import Can
+from fieldops.farms.validation import require_valid
 from scheduling.season.models import Cost, Equipment, Harvest, WaterTerms
 
 Record = Harvest | Cost | WaterTerms | Equipment
@@ -13,10 +12,7 @@ Record = Harvest | Cost | WaterTerms | Equipment
 
 def save_record(record: Record, user: User | None) -> None:
     require(user, record.farm, Can.MANAGE)
-    try:
-        record.full_clean()
-    except ValidationError as error:
-        raise InputError(_("Nothing was saved."), problems_in(error)) from error
+    require_valid(record)
     if isinstance(record, Equipment) and record.plot and record.plot.farm_id != record.farm_id:
         raise InputError(_("That plot belongs to another farm."))
     if isinstance(record, Harvest) and not record.planting.planted_on <= record.date <= record.farm.today():

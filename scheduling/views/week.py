@@ -13,8 +13,8 @@ from fieldops.web.paging import page_of, search_text
 from scheduling.exports import plan_rows
 from scheduling.models import Plan
 from scheduling.planner.outlook import outlook
-from scheduling.planner.span import days_between
 from scheduling.weather.daily import daily_weather
+from sensors.times import days_between
 
 WEEK_DAYS = 7
 

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from fieldops.batching import batched
 from fieldops.errors import InputError
 from fieldops.farms.access import require
 from fieldops.farms.lookup import suggestion
@@ -154,8 +155,8 @@ def _write(
             )  # fmt: skip
     saved.changed = len(stale)
     saved.added = len(days) - saved.changed - saved.unchanged
-    for start in range(0, len(stale), BATCH):
-        WeatherDay.objects.filter(pk__in=[row.pk for row in stale[start : start + BATCH]]).delete()
+    for ids in batched((row.pk for row in stale), BATCH):
+        WeatherDay.objects.filter(pk__in=ids).delete()
     WeatherDay.objects.bulk_create(fresh, batch_size=BATCH)
     if fresh or stale:
         replay_from(station, min(row.date for row in fresh + stale))

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from fieldops.agronomy.diagnosis_runs import MIN_STEADY_MINUTES, SteadyRuns, Trace
+from fieldops.batching import batched
 from fieldops.farms.models import Plot
 from sensors.flow_watch.models import SteadyDay
 from sensors.models import Kind, Position, Quality, Reading, Sensor
-from sensors.times import SECOND_US, days_between, start_us
+from sensors.times import MINUTE_US, days_between, start_us
 
-MINUTE_US = 60 * SECOND_US
 DAYS_READ_AT_ONCE = 31
 
 
@@ -56,8 +56,7 @@ def steady_days(plot: Plot, instruments: Instruments, first: date, last: date) -
     if instruments.gauge is None:
         return []
     found, days, zone = [], days_between(first, last), plot.farm.zone
-    for at in range(0, len(days), DAYS_READ_AT_ONCE):
-        chunk = days[at : at + DAYS_READ_AT_ONCE]
+    for chunk in batched(days, DAYS_READ_AT_ONCE):
         edges_us = [start_us(day, zone) for day in (*chunk, chunk[-1] + timedelta(days=1))]
         traces = {sensor: _daily_traces(sensor, edges_us) for sensor in instruments.all}
         for index, day in enumerate(chunk):

@@ -4,6 +4,7 @@ import hashlib
 from collections import defaultdict
 from typing import NamedTuple
 
+from fieldops.batching import batched
 from sensors.ingest.models import HeardFrame
 from sensors.store import Sample
 from sensors.times import DAY_US, SECOND_US, now_us
@@ -27,8 +28,7 @@ def digest_of(farm_id: int, topic: str, contents: str) -> int:
 def first_hearings(frames: list[Frame]) -> list[Sample]:
     """Record `frames`, and return the samples of those that are not copies."""
     heard: dict[int, list[int]] = defaultdict(list)
-    for start in range(0, len(frames), DIGESTS_PER_QUERY):
-        digests = [frame.digest for frame in frames[start : start + DIGESTS_PER_QUERY]]
+    for digests in batched((frame.digest for frame in frames), DIGESTS_PER_QUERY):
         for digest, heard_us in HeardFrame.objects.filter(digest__in=digests).values_list(
             "digest", "heard_us"
         ):

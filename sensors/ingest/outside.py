@@ -3,13 +3,13 @@
 import re
 import ssl
 
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from fieldops.errors import InputError
 from fieldops.farms.models import User
-from fieldops.farms.parts import problems_in
+from fieldops.farms.validation import require_valid
 from sensors.ingest.brokers.connection import parse_url
 from sensors.ingest.models import OutsideBroker, Session
 
@@ -40,10 +40,7 @@ def remove_outside_broker(broker: OutsideBroker, user: User | None) -> None:
 def _check(broker: OutsideBroker) -> None:
     if not f"{broker.url}{broker.username}{broker.password}{broker.topic_filter}".isprintable():
         raise InputError(_("The address, login and topics cannot hold control characters."))
-    try:
-        broker.full_clean()
-    except ValidationError as error:
-        raise InputError(_("Nothing was saved."), problems_in(error)) from error
+    require_valid(broker)
     if "@" in broker.url:
         raise InputError(_("Give the login in its own fields, not in the address, which members can see."))
     tls = parse_url(broker.url, "The address").tls

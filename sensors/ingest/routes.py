@@ -3,11 +3,11 @@
 import time
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import islice
 from typing import Any
 
 from django.db.models import Count, Max, Q, QuerySet
 
+from fieldops.batching import batched
 from sensors.models import Sensor
 from sensors.topics import ROOT
 
@@ -44,8 +44,7 @@ class Routes:
         current = stamp(self.sensors)
         if current != self._stamp or len(self._by_topic) > MAX_TOPICS_KEPT:
             self._by_topic, self._stamp = {}, current
-        missing = iter(topics - self._by_topic.keys())
-        while some := list(islice(missing, TOPICS_PER_QUERY)):
+        for some in batched(topics - self._by_topic.keys(), TOPICS_PER_QUERY):
             found = defaultdict(list)
             for sensor in self._listening_on(some):
                 found[sensor.listens_on].append(sensor)

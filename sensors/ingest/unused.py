@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from django.db import transaction
 from django.db.models import Count, Q, QuerySet
 
+from fieldops.batching import batched
 from fieldops.farms.access import require
 from fieldops.farms.models import Farm, User
 from fieldops.farms.roles import Can
@@ -79,10 +80,7 @@ def replay(farm: Farm, user: User | None, topic: str | None = None) -> tuple[int
     rows = unused_on(farm) if topic is None else unused_on(farm).filter(topic=topic)
     ids = list(rows.order_by("pk").values_list("pk", flat=True))
     routes = Routes(farm.pk)
-    left = sum(
-        _replay(ids[start : start + REPLAYED_AT_ONCE], routes)
-        for start in range(0, len(ids), REPLAYED_AT_ONCE)
-    )
+    left = sum(_replay(some, routes) for some in batched(ids, REPLAYED_AT_ONCE))
     return len(ids) - left, left
 
 

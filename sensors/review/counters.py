@@ -10,9 +10,8 @@ from fieldops.farms.changes import Cause, record_change
 from sensors.kinds import COUNTER_KINDS, Kind
 from sensors.models import DailyTotal, Sensor
 from sensors.review.patterns import REACH_US, Mask
-from sensors.times import HOUR_US, SECOND_US, day_of, days_between, start_us
+from sensors.times import HOUR_US, MINUTE_US, day_of, days_between, start_us
 
-MINUTE_US = 60 * SECOND_US
 SLOT_MINUTES = 15
 UNCOVERED_US = HOUR_US
 # A total that falls to less than this share has reset. A smaller fall is noise or a correction.

@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db.models import Exists, OuterRef, QuerySet, prefetch_related_objects
 from django.utils.module_loading import import_string
 
+from fieldops.batching import batched
 from sensors import bulk
 from sensors.models import Fall, Kind, Position, Quality, Reading, Sensor
 from sensors.times import HOUR_US, day_of, days_between
@@ -50,8 +51,8 @@ def queue_changed_verdicts(falls: QuerySet[Fall]) -> None:
     )
     # In this order, each batch asks for few farms' water on few days.
     ids = list(falls.order_by("sensor__farm_id", "first_us").values_list("pk", flat=True))
-    for start in range(0, len(ids), BATCH):
-        batch = Fall.objects.filter(pk__in=ids[start : start + BATCH]).annotate(pipe_ran=Exists(ran))
+    for some in batched(ids, BATCH):
+        batch = Fall.objects.filter(pk__in=some).annotate(pipe_ran=Exists(ran))
         bulk.insert_reviews(
             [
                 (fall.sensor_id, fall.first_us, fall.first_us)

@@ -29,10 +29,6 @@ def settle(sensors: QuerySet[Sensor], falls_since_us: int = 0) -> None:
     _review_each(Review.objects.filter(sensor__in=sensors))
 
 
-def review_sensor(sensor_id: int) -> None:
-    _review_each(Review.objects.filter(sensor=sensor_id))
-
-
 def _review_each(reviews: QuerySet[Review]) -> None:
     for jobs in _groups(reviews):
         review(jobs)

@@ -11,7 +11,7 @@ from django.test.utils import CaptureQueriesContext
 from scheduling.models import Irrigation
 from scheduling.weather.models import Origin, WeatherDay
 from sensors import tasks
-from sensors.models import DailyTotal, Quality, Reading, Review
+from sensors.models import DailyTotal, Quality, Reading, Review, Sensor
 from sensors.review import jobs, queue
 from sensors.store import store_readings
 from sensors.times import HOUR_US, to_us
@@ -163,16 +163,16 @@ def test_marks_and_totals_do_not_depend_on_order_or_batching(farm, monkeypatch, 
         series = troubled_series(draw, kind)
         whole, sliced, piecemeal = (make_sensor(None, kind, f"{name}{seed}", farm) for name in "abc")
         store_readings((whole, *sample, 0) for sample in series)
-        queue.review_sensor(whole.pk)
+        queue.settle(Sensor.objects.filter(pk=whole.pk))
         with monkeypatch.context() as patch:
             patch.setattr(jobs, "SLICE_READINGS", 25)
             store_readings((sliced, *sample, 0) for sample in series)
-            queue.review_sensor(sliced.pk)
+            queue.settle(Sensor.objects.filter(pk=sliced.pk))
         cuts = sorted({0, len(series), *draw.sample(range(len(series)), 25)})
         batches = [series[cuts[index] : cuts[index + 1]] for index in range(len(cuts) - 1)]
         for batch in draw.sample(batches, len(batches)) if seed else batches:
             store_readings((piecemeal, *sample, 0) for sample in batch)
-            queue.review_sensor(piecemeal.pk)
+            queue.settle(Sensor.objects.filter(pk=piecemeal.pk))
         assert outcome(piecemeal) == outcome(whole)
         assert outcome(sliced) == outcome(whole)
     assert expected_marks <= set(Reading.objects.values_list("quality", flat=True))
@@ -187,11 +187,11 @@ def test_a_review_that_another_worker_overtook_is_not_saved(plot, monkeypatch):
         outdated = load_window(*span)
         monkeypatch.undo()
         feed(sensor, [31], start=START + 14.5 * HOUR)
-        queue.review_sensor(sensor.pk)
+        queue.settle(Sensor.objects.filter(pk=sensor.pk))
         return outdated
 
     monkeypatch.setattr(jobs, "load_window", overtaken)
-    queue.review_sensor(sensor.pk)
+    queue.settle(Sensor.objects.filter(pk=sensor.pk))
     assert set(qualities(sensor)) == {"ok"}
 
 

@@ -1,12 +1,12 @@
 from datetime import UTC, datetime
 from io import StringIO
-from types import SimpleNamespace
 
 import pytest
 from django.core.management import call_command
 
 from scheduling.weather.models import WeatherDay
 from scheduling.weather.quantities import present
+from tests.clock import stop_clock
 
 
 @pytest.fixture
@@ -34,19 +34,7 @@ def import_file(station, tmp_path):
 @pytest.fixture
 def clock(monkeypatch):
     """Stops the clock at 10:00 UTC on 15 June 2026. Set `.now` to move it."""
-    clock = SimpleNamespace(now=datetime(2026, 6, 15, 10, tzinfo=UTC))
-
-    class AnyDatetime(type):
-        def __instancecheck__(cls, value):
-            return isinstance(value, datetime)
-
-    class Stopped(datetime, metaclass=AnyDatetime):
-        @classmethod
-        def now(cls, tz=None):
-            return clock.now
-
-    monkeypatch.setattr("django.utils.timezone.datetime", Stopped)
-    return clock
+    return stop_clock(monkeypatch, datetime(2026, 6, 15, 10, tzinfo=UTC))
 
 
 @pytest.fixture

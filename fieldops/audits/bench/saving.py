@@ -1,4 +1,3 @@
-from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
@@ -10,16 +9,14 @@ from fieldops.errors import InputError
 from fieldops.farms.access import require
 from fieldops.farms.models import EmitterModel, User
 from fieldops.farms.part_forms import free_slug
-from fieldops.farms.parts import problems_in, save_part
+from fieldops.farms.parts import save_part
 from fieldops.farms.roles import Can
+from fieldops.farms.validation import require_valid
 
 
 def save_test(test: BenchTest, user: User | None) -> None:
     require(user, test.farm, Can.TUNE)
-    try:
-        test.full_clean()
-    except ValidationError as error:
-        raise InputError(_("Nothing was saved."), problems_in(error)) from error
+    require_valid(test)
     if len(test.readings) > MAX_READINGS:
         raise InputError(_("A bench test may have at most %(limit)d readings.") % {"limit": MAX_READINGS})
     if problems := dict.fromkeys(filter(None, (reading_problem(*reading) for reading in test.readings))):

@@ -2,29 +2,23 @@
 
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.utils.translation import gettext as _
 
 from fieldops.audits.hydraulics.models import Supply
-from fieldops.errors import InputError
 from fieldops.farms.access import require
 from fieldops.farms.changes import Cause, record_change
 from fieldops.farms.farm_file.entries import check_keys, collecting, fill, keyed_entries, plain_keys, refuse
 from fieldops.farms.lookup import suggestion
 from fieldops.farms.models import Farm, User
-from fieldops.farms.parts import problems_in
 from fieldops.farms.roles import Can
+from fieldops.farms.validation import require_valid
 
 
 @transaction.atomic
 def save_supply(supply: Supply, user: User | None) -> None:
     plot = supply.plot
     require(user, plot.farm, Can.MANAGE)
-    try:
-        supply.full_clean()
-    except ValidationError as error:
-        raise InputError(_("Nothing was saved."), problems_in(error)) from error
+    require_valid(supply)
     supply.save()
     if plot.use_hydraulic_model:
         record_change([plot.pk], plot.farm.today(), Cause.SETUP)

@@ -12,7 +12,7 @@ from django.db import models
 
 from fieldops.errors import InputError
 from fieldops.farms.lookup import suggestion
-from fieldops.farms.parts import problems_in
+from fieldops.farms.validation import problems_in
 from fieldops.web.forms import form_field
 
 MAX_PROBLEMS = 200
