@@ -8,9 +8,18 @@ import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from fieldops.agronomy.units import convert, find_unit
 from fieldops.tables.faults import listed_rows
 from fieldops.tables.header import Column
-from fieldops.tables.mapping import Field, match_columns, recognise, require_columns, warn_of_unused
+from fieldops.tables.mapping import (
+    Field,
+    chosen_columns,
+    match_columns,
+    recognise,
+    require_columns,
+    warn_of_unused,
+)
+from fieldops.tables.numbers import is_ambiguous, parse_number
 from fieldops.tables.records import Records
 from fieldops.tables.source import Source
 from fieldops.tables.table import Table, read_table
@@ -28,6 +37,11 @@ FIELDS = {
     ),
 }
 ONE_EMITTER = re.compile(r"(?:flow(?:_lph)?|q|discharge|emitter|dripper|e|caudal|gotero)_?\d{1,4}(_.+|)")
+ONE_PRESSURE = re.compile(
+    r"(?:(?:flow|q|discharge|caudal)(?: at| a)? ?@? ?)?(\d+(?:[.,]\d+)?) ?([a-z][\w/]*)(?: ?[(\[].*[)\]])?",
+    re.I,
+)
+FLOW_UNIT = re.compile(r"(?:[(\[]|\b[ie]n )([a-z][\w/]*)", re.I)
 MAX_READINGS = 5000
 MAX_FILE_MB = 2
 PRESSURES_KPA = (0.1, 2000)
@@ -52,22 +66,29 @@ def read_readings(source: Source) -> list[list[float]]:
     """[pressure in kPa, flow in L/h] for each reading. Warnings are left on `source`."""
     if source.size > MAX_FILE_MB * 1e6:
         raise source.error(f"a bench test's file may have at most {MAX_FILE_MB} MB.")
-    table = read_table(source, lambda column: recognise(column, FIELDS) or _one_emitters_flow(column))
+    table = read_table(
+        source, lambda column: recognise(column, FIELDS) or _one_emitters_flow(column) or _pressure_in(column)
+    )
     columns = _columns(table)
     records = table.load(columns.values())
-    pressures = records.numbers(columns["pressure_kpa"], "pressure").tolist()
     flow_columns = _flows_lph(records, columns)
+    if "pressure_kpa" in columns:
+        read_kpa = records.numbers(columns["pressure_kpa"], "pressure").tolist()
+        pressures = [[kpa] * len(flow_columns) for kpa in read_kpa]
+    else:
+        pressures = [[_pressure_in(column) or 0 for column in columns.values()]] * len(records)
     if len(records) * len(flow_columns) > MAX_READINGS:
         raise source.error(f"a bench test may have at most {MAX_READINGS:,} readings.")
     readings, empty = [], []
-    for row, pressure_kpa, *flows in zip(records.rows, pressures, *flow_columns, strict=True):
+    for row, row_kpa, *flows in zip(records.rows, pressures, *flow_columns, strict=True):
+        pairs = zip(row_kpa, flows, strict=True)
         # Makers' tables often start with no flow at no pressure.
-        measured = [lph for lph in flows if not (math.isnan(lph) or pressure_kpa == lph == 0)]
+        measured = [[kpa, lph] for kpa, lph in pairs if not (math.isnan(lph) or kpa == lph == 0)]
         if len(measured) < len(flows):
             empty.append(row)
-        for problem in dict.fromkeys(filter(None, (reading_problem(pressure_kpa, lph) for lph in measured))):
+        for problem in dict.fromkeys(filter(None, (reading_problem(*pair) for pair in measured))):
             records.faults.add(row, problem)
-        readings += [[pressure_kpa, lph] for lph in measured]
+        readings += measured
     records.faults.check()
     if not readings:
         raise source.error("no row has a flow.")
@@ -78,8 +99,13 @@ def read_readings(source: Source) -> list[list[float]]:
 
 
 def _columns(table: Table) -> dict[str, Column]:
-    """The pressure, with one flow, a volume and its time, or a flow for each emitter."""
+    """The pressure, with one flow, a volume and its time, or a flow for each emitter.
+
+    Or, with no "pressure_kpa", a flow for each pressure.
+    """
     matched = match_columns(table, FIELDS)
+    if "pressure_kpa" not in matched and (by_pressure := list(filter(_pressure_in, table.columns))):
+        return {f"flow {each.number}": _with_flow_unit(table, each) for each in by_pressure}
     emitters = list(filter(None, map(_one_emitters_flow, table.columns)))
     if emitters and "flow_lph" not in matched:
         require_columns(table, matched, "pressure_kpa")
@@ -98,6 +124,28 @@ def _one_emitters_flow(column: Column) -> Column | None:
     stem = "flow_lph" if column.key.startswith("flow_lph") else "flow"
     found = recognise(replace(column, key=stem + numbered[1]), {"flow_lph": FIELDS["flow_lph"]})
     return found[1] if found else None
+
+
+def _pressure_in(column: Column) -> float | None:
+    """In kPa, for "100 kPa", "0,5 bar (L/h)" or "Flow at 10 m"."""
+    found = ONE_PRESSURE.fullmatch(column.header)
+    if found is None or is_ambiguous(found[1]) or not find_unit(found[2], "pressure"):
+        return None
+    return float(convert(parse_number(found[1], "")[0], found[2], "pressure"))
+
+
+def _with_flow_unit(table: Table, column: Column) -> Column:
+    """The unit is the user's, the column's own, or that of a caption such as "Flow (L/h)"."""
+    chosen = chosen_columns(table, ["flow_lph"]).get("flow_lph")
+    own = (chosen and chosen.unit) or column.unit
+    texts = [cell for cells in table.preamble for cell in cells]
+    captioned = {unit for text in texts for unit in FLOW_UNIT.findall(text) if find_unit(unit, "flow")}
+    if not own and len(captioned) != 1:
+        raise table.source.error(
+            f'the flows have no unit. Write "Flow (L/h)" above the header, or give the unit of them all '
+            f"with --column flow_lph={column.number}:L/h."
+        )
+    return replace(column, unit=own or captioned.pop())
 
 
 def _flows_lph(records: Records, columns: dict[str, Column]) -> list[list[float]]:

@@ -33,6 +33,8 @@ def run(tmp_path, capsys):
         "Pressure (bar),Emitter 1 (L/h),Emitter 2 (L/h),Mean\n1,1.9,2.1,2\n4,3.8,4.2,4\n",
         "pressure_kpa,flow_lph_1,q2_lph\n100,1.9,2.1\n400,3.8,4.2\n",
         "pressure_kpa,Volume (mL),Time (s)\n100,190,360\n100,210,360\n400,190,180\n400,210,180\n",
+        "Emitter,100 kPa (L/h),400 kPa (L/h)\n1,1.9,3.8\n2,2.1,4.2\nMean,2,4\n",
+        "Flow in L/h\nEmitter;1,0 bar;4,0 bar\na;1,9;3,8\nb;2,1;4,2\n",
     ],
 )
 def test_json(run, content):
@@ -103,11 +105,12 @@ def test_blank_flows_and_the_origin_are_left_out_and_reported(run):
         ("pressure_kpa,volume_ml,minutes\n100,50,0\n", "row 2: the volume needs a catch time"),
         ("pressure_kpa,volume_ml\n100,50\n", "recognised as minutes"),
         ("pressure_kpa,q1,q2\n100,2,2\n", "has no unit"),
+        ("Emitter,1 bar,4 bar\n1,2,4\n", "flows have no unit.*--column flow_lph=2:L/h"),
         ("pressure,flow_lph\n1,2\n2,3\n", "has no unit"),
         ("pressure_kpa,flow_lph\n100,0\n", "bench.csv: No emitter gave any water"),
         ("pressure_kpa,flow_lph\n" + "100,2\n" * 5001, "at most 5,000"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_refusals(run, content, cause):
     with pytest.raises(CommandError, match=cause):
