@@ -1,6 +1,7 @@
 """Imports a log of water applied."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, datetime, time, timedelta
 from functools import partial
@@ -21,6 +22,7 @@ from fieldops.tables.records import Records
 from fieldops.tables.source import Source
 from fieldops.tables.table import Table
 from scheduling.irrigations import Run, replace_imported, run_problem
+from scheduling.models import Irrigation
 
 MAX_RUNS = 500_000
 # A moment by the farm's clock, and its time of day if the file gives one.
@@ -62,6 +64,7 @@ class IrrigationImporter(Importer):
             records.set_texts(plot_column, [source.options.given["plot"]] * len(records))
         runs = list(_checked_runs(records, {**columns, "plot": plot_column}, farm))
         records.faults.check()
+        _warn_of_replaced(runs, farm, source)
         plots = farm.plot_set.in_bulk({run.plot_id for run in runs[:SAMPLE_ROWS]})
         return Understood(
             layout="Irrigation log",
@@ -178,6 +181,22 @@ def _clock_times(records: Records, day: Column, clock: Column | None, farm: Farm
             else moment
         )
         yield local, local.time() if local and has_time else None
+
+
+def _warn_of_replaced(runs: list[Run], farm: Farm, source: Source) -> None:
+    """A second file for a day may be meant to add to the first, and not to correct it."""
+    named = {(run.plot_id, run.date) for run in runs}
+    days = [day for _plot_id, day in named]
+    earlier = Irrigation.objects.filter(
+        plot__farm=farm, source=Irrigation.Source.IMPORTED, date__range=(min(days), max(days))
+    ).values_list(*Run._fields)
+    dropped = Counter(Run._make(row) for row in earlier.iterator() if row[:2] in named) - Counter(runs)
+    if dropped:
+        first = min(dropped, key=lambda run: run.date)
+        source.warn(
+            f"This file replaces {counted(dropped.total(), 'run')} imported earlier, the first on "
+            f"{farm.plot_set.get(pk=first.plot_id).slug}, {first.date}. Runs add up only within one file."
+        )
 
 
 def _save(farm: Farm, runs: list[Run], user: User | None) -> str:

@@ -246,3 +246,19 @@ def test_public_grids_give_their_published_uniformity(reference_data, name, unit
     audit = Audit.objects.get()
     assert {spot: audit.cans.get(lateral=spot[0], emitter=spot[1]).volume_ml for spot in spots} == spots
     assert (audit.can_count, audit.cu_percent) == (count, pytest.approx(cu, abs=0.05))
+
+
+@pytest.mark.parametrize(
+    ("cells", "warning"),
+    [
+        (["2,100", "1.5,80", "1.8,100", "0,"], ""),
+        (["166,100"] * 4, "Check the unit and the catch time: rows 2, 3, 4, 5."),
+        (["2,100", "20,100", "2,100", "2,100"], "Check for a typo: row 3."),
+        (["2,1.02", "2,", "2,", "2,"], "Check the unit: row 2."),
+        (["0,100"] * 4, "does not change run times: rows 2, 3, 4, 5."),
+    ],
+)
+def test_likely_slips_are_queried(cells, warning):
+    printed = import_file("audits", retyped("plot,date,lateral,emitter,flow_lph,pressure_kpa", *cells))
+    assert warning in printed.err
+    assert printed.err.count("Warning") == bool(warning)

@@ -120,3 +120,10 @@ def test_refusals_name_the_row_and_store_nothing(row, cause):
     with pytest.raises(CommandError, match=f"row 4: {cause}"):
         import_file("irrigations", f"{LOG}{row}\n")
     assert runs() == []
+
+
+def test_a_run_that_a_later_file_removes_is_reported():
+    import_file("irrigations", LOG)
+    assert not import_file("irrigations", LOG + "north,2024-06-15,10,19:00\n").err
+    printed = import_file("irrigations", "plot,date,minutes\nnorth,2024-06-15,30\n")
+    assert "replaces 2 runs imported earlier, the first on north, 2024-06-15" in printed.err

@@ -11,6 +11,7 @@ from fieldops.audits.cans import AuditSheet, CanReading
 from fieldops.audits.files.fields import FIELDS
 from fieldops.audits.files.layouts import GRID, can_records
 from fieldops.audits.files.positions import can_positions
+from fieldops.audits.files.slips import warn_of_slips
 from fieldops.audits.models import Audit
 from fieldops.audits.saving import check_audits, save_audits
 from fieldops.errors import InputError
@@ -56,6 +57,7 @@ class AuditImporter(Importer):
             check_audits(farm, sheets)
         except InputError as error:
             raise source.error("nothing was imported.", error.problems) from None
+        warn_of_slips(sheets, farm, source)
         _warn_of_replacements(sheets, farm, source)
         can_count = sum(len(sheet.cans) for sheet in sheets)
         cans = [(sheet, can.with_flow()) for sheet in sheets[:SAMPLE_ROWS] for can in sheet.cans]
