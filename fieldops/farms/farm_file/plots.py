@@ -79,7 +79,8 @@ class PlotReader:
             own[slug] = catalogue.farm_copy(model, slug, self.farm)
             self.changes.keep(own[slug])
         if slug not in own:
-            raise refuse(f'there is no {key} "{name[:60]}". {suggestion(name, {*own, *listed})}')
+            add = f' To add your own, list it under "{key}s".' if listed else ""
+            raise refuse(f'there is no {key} "{name[:60]}". {suggestion(name, {*own, *listed})}{add}')
         return own[slug]
 
     def mention_kept(self, plot: Plot, entry: dict[str, Any], where: str) -> None:
