@@ -21,6 +21,12 @@ class Faults:
         if len(self.causes) >= MAX_FAULTS_KEPT:
             self.check()
 
+    def report(self) -> None:
+        """Turn the faults into a warning, for rows that are being left out."""
+        row, cause = min(self.causes.items())
+        self.source.warn(f"Left out as faulty: {listed_rows(self.causes)}. Row {row}: {cause.rstrip('.')}.")
+        self.causes.clear()
+
     def check(self) -> None:
         """Refuse the file if any row is faulty."""
         count = len(self.causes)

@@ -26,6 +26,9 @@ class Moments:
     clock: Times  # as the file's clock showed them, to the second; NaT where the row is faulty
     offset_s: NDArray[np.float64]  # from UTC; NaN where the cell gives none
 
+    def __getitem__(self, rows: NDArray[np.bool_]) -> "Moments":
+        return Moments(self.clock[rows], self.offset_s[rows])
+
 
 def read_moments(
     cells: Iterable[tuple[str, str]], rows: RowNumbers, faults: Faults, usual: str, zone: tzinfo

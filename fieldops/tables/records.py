@@ -15,11 +15,14 @@ from fieldops.batching import batched
 from fieldops.tables.cells import Row, is_missing, is_unit, name_key, quoted
 from fieldops.tables.durations import clock_form, parse_clock_duration
 from fieldops.tables.faults import Faults, listed_rows
-from fieldops.tables.header import Column
+from fieldops.tables.header import TIME_NAMES, Column, named_column
 from fieldops.tables.moments import Moments, RowNumbers, Times, read_moments, to_utc
 from fieldops.tables.numbers import decimal_marks, is_ambiguous, parse_number
 
 BLOCK_ROWS = 20_000
+LONG_RECORD_ROWS = 100
+# More faults than this are no glitch: the file is being misread.
+MAX_FAULTY_SHARE = 0.05
 # Whatever the decimal mark, float() reads these rightly: they cannot hold a thousands mark.
 PLAIN_NUMBER = re.compile(r"-?\d{1,15}(?:\.(?:\d\d?|\d{4,17}))?")
 HUNDREDS = re.compile(r"-?[1-9]\d\d")
@@ -46,6 +49,10 @@ class Records:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def is_long(self) -> bool:
+        return len(self) >= LONG_RECORD_ROWS
 
     def texts(self, column: Column) -> Iterator[str]:
         for block in self._blocks[column.number]:
@@ -75,6 +82,19 @@ class Records:
             cells = (cell for block in blocks for cell in block.split("\0"))
             self._blocks[number] = ["\0".join(compress(cells, wanted))]
         self.rows = self.rows[wanted]
+
+    def drop_glitches(self, dated: Column) -> NDArray[np.bool_]:
+        """Leave out and report a long record's few faulty rows, or else refuse it. Returns the rows kept."""
+        sound = ~np.isin(self.rows, list(self.faults.causes))
+        few = self.is_long and len(self.faults.causes) <= MAX_FAULTY_SHARE * len(self)
+        if few and not sound.all():
+            # Below another header, or another Campbell station's line, the columns may hold other things.
+            keys = {named_column(1, cell).key for cell in compress(self.texts(dated), ~sound)}
+            if (keys - {""}).isdisjoint({*TIME_NAMES, dated.key, "toa5"}):
+                self.faults.report()
+                self.keep(sound)
+        self.faults.check()
+        return sound
 
     def numbers(
         self,

@@ -28,8 +28,8 @@ def read_times(records: Records, columns: dict[str, Column], usual: tzinfo) -> T
     zone = _header_zone(records.source, [columns["time"], *filter(None, [clock])], expected)
     if zone is None:
         zone = _take_row_zones(records, columns["zone"], moments, expected) if "zone" in columns else expected
-    records.faults.check()
-    return records.in_utc(moments, zone)
+    moments = moments[records.drop_glitches(columns["time"])]
+    return records.in_utc(moments, zone)[records.drop_glitches(columns["time"])]
 
 
 def _complete_clock(records: Records, clock: Column) -> None:

@@ -299,3 +299,33 @@ def test_millivolts_are_calibrated_as_their_authors_do(sensor, reference_data):
     sensor.calibrations.create(unit="mbar", signal_curve=curve)
     load((reference_data / "loggers/cr1000_tensiometer_mv.csv").read_bytes(), "--column", "3")
     assert sensor.readings.earliest("time_us").value == pytest.approx(14.1, abs=0.005)
+
+
+def hourly_lines(first):
+    """Five days by a clock that ignores summer time. The values count the hours."""
+    start = datetime.fromisoformat(first)
+    return ["time,value", *(f"{start + timedelta(hours=n):%Y-%m-%d %H:%M},{n}" for n in range(120))]
+
+
+@pytest.mark.parametrize("line", ["2024-07-1? 02:00,2", ",2", "restart,2", "2024-07-15 02:00,2024-07-15,3"])
+def test_a_glitch_in_a_long_record_is_left_out(sensor, line):
+    lines = hourly_lines("2024-07-15")
+    lines[3] = line
+    assert "Left out as faulty: row 4." in load("\n".join(lines)).err
+    assert stored(sensor)[:3] == [("07-15 07:00", 0), ("07-15 08:00", 1), ("07-15 10:00", 3)]
+    assert sensor.readings.count() == 119
+
+
+def test_the_skipped_spring_hour_of_a_long_record_is_left_out(sensor):
+    printed = load("\n".join(hourly_lines("2024-03-10")))
+    assert "row 4" in printed.err and "UTC-08:00" in printed.err
+    assert stored(sensor)[:3] == [("03-10 08:00", 0), ("03-10 09:00", 1), ("03-10 10:00", 3)]
+
+
+@pytest.mark.parametrize("inserted", [["time,battery"], ["TOA5,Barn"], ["soon,1"] * 7])
+def test_another_header_or_many_faults_refuse_a_long_record(sensor, inserted):
+    lines = hourly_lines("2024-07-15")
+    lines[60:60] = inserted
+    with pytest.raises(CommandError, match="row 61"):
+        load("\n".join(lines))
+    assert not stored(sensor)

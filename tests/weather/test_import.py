@@ -91,6 +91,7 @@ def test_one_day_written_in_many_ways(days_of, text, options):
         ("year,doy,eto_mm\n2023,366,5\n", 'row 2: year "2023", doy "366" is not a date'),
         ("date,eto_mm\n01/02/2024,5\n", "--date-order"),
         ("date,rain (buckets)\n2024-06-15,5\n", '"buckets", which is no unit of depth'),
+        ("date,eto_mm,rain_buckets\n2024-06-15,5,3\n", '"buckets" is no known unit'),
         ("date,wind\n2024-06-15,5\n", "has no unit. Give one with --column wind_ms=2:UNIT"),
         ("date,tmax (F),rain\n2024-06-15,77,0.5\n", '"rain" has no unit'),
         ("date,tmax\n2024-06-15,77\n", '"tmax" has no unit'),
@@ -266,3 +267,12 @@ def test_days_on_which_the_clocks_change_are_whole(days_of):
         (2.3, False),
         (2.5, False),
     ]
+
+
+def test_glitches_in_a_long_hourly_record_are_left_out(days_of):
+    text = "".join(hours(f"2024-06-{day}") for day in range(11, 16))
+    text = text.replace("2024-06-12 02:00", "2024-06-12 0?:00").replace("06-13 02:00,20", "06-13 02:00,E7")
+    days = days_of(HOURLY + text)
+    # 0.1 mm an hour, for 23 hours and for 24.
+    assert [days[day]["rain_mm"] for day in ("2024-06-12", "2024-06-13")] == approx([2.3, 2.4])
+    assert "Left out as faulty: row 28." in days_of.warnings

@@ -9,7 +9,7 @@ from fieldops.tables.header import Column
 from fieldops.tables.mapping import chosen_columns
 from fieldops.tables.table import Table, listed_columns
 from scheduling.weather.files.fields import FIELDS, VALUE_FIELDS, WHEN_FIELDS, Meaning, weather_unit
-from scheduling.weather.files.vocabulary import is_other_reference
+from scheduling.weather.files.vocabulary import is_other_reference, unknown_rain_unit
 from scheduling.weather.layouts.layout import Layout
 
 STATION_NAMES = ("station", "station_id", "stn", "stn_id", "idestacion", "estacion", "location_id")
@@ -54,6 +54,8 @@ def find_columns(layout: Layout) -> Columns:
     values = {name: found[name] for name in VALUE_FIELDS if name in found}
     station = next(filter(None, map(layout.column, STATION_NAMES)), None)
     used = [*when.values(), *(each.column for rivals in values.values() for each in rivals), station]
+    if not (layout.network or "rain_mm" in {*found, *settled}):
+        _refuse_unread_rain(layout, taken)
     _report_unused(layout, {column.number for column in used if column})
     return Columns(when, values, station)
 
@@ -126,6 +128,17 @@ def _dating(layout: Layout, when: dict[str, Column]) -> dict[str, Column]:
         f"no column is recognised as the date. Name it with --column date=HEADER. "
         f"The columns are: {listed_columns(table.columns)}."
     )
+
+
+def _refuse_unread_rain(layout: Layout, taken: set[int]) -> None:
+    """Passing over a file's only rain column would plan as if it had been dry."""
+    for column in layout.table.columns:
+        word = unknown_rain_unit(column.key)
+        if word and column.number not in taken and not column.unit and layout.first_values(column):
+            raise layout.table.source.error(
+                f"{quoted(column.label)} looks like rain, but {quoted(word)} is no known unit. Give one with "
+                f"--column rain_mm={column.number}:UNIT, or leave it out with --column rain_mm=."
+            )
 
 
 def _report_unused(layout: Layout, used: set[int]) -> None:

@@ -117,8 +117,12 @@ def _days(layout: Layout, columns: Columns, records: Records, station: Station) 
         layout.time_ends_interval and "time" in columns.when
     )
     wanted = {name: column for name, column in columns.values.items() if hourly or name != "temp_c"}
-    values = read_values(layout, wanted, records, hourly)
     _check_dates(moments.clock, records, today)
+    # A person's table of days is better corrected than passed over.
+    if hourly or layout.network:
+        moments = moments[records.drop_glitches(next(iter(columns.when.values())))]
+    values = read_values(layout, wanted, records, hourly)
+    records.faults.check()
     times = on_farm_clock(layout, moments, records, zone) if hourly else row_days(layout, moments, zone)
     indices = _each_once(times, values, _own_rows(columns.station, records, station), records, zone)
     if hourly:
@@ -147,8 +151,8 @@ def _check_dates(times: Times, records: Records, today: date) -> None:
     days = times.astype("datetime64[D]")
     for day in np.unique(days[~np.isnat(days)]):
         if problem := date_problem(day.item(), today):
-            records.faults.add(records.rows[np.argmax(days == day)], f"{day}: {problem}")
-    records.faults.check()
+            for row in records.rows[days == day]:
+                records.faults.add(row, f"{day}: {problem}")
 
 
 def _own_rows(column: Column | None, records: Records, station: Station) -> Indices:

@@ -62,7 +62,8 @@ class _Reader:
             records.set_texts(column, ["0" if _is_trace(text) else text for text in records.texts(column)])
         unit = weather_unit(column.unit, field.quantity, self.hourly) if field.quantity else None
         as_written = replace(column, unit=unit.name if unit else "")
-        numbers = records.numbers(as_written, lenient=layout.network, missing=layout.missing_codes)
+        lenient = layout.network or (self.hourly and records.is_long)
+        numbers = records.numbers(as_written, lenient=lenient, missing=layout.missing_codes)
         flags = layout.flag_column(name, column)
         numbers = layout.cleaned(name, numbers, list(records.texts(flags)) if flags else [], records)
         known = numbers[~np.isnan(numbers)]

@@ -87,6 +87,10 @@ HEIGHT = re.compile(r"(?:(?<=_)a_)?(?<![^\W_]\d)(?<!et)(\d{1,3})_?m(?=_|$)")
 HIGHEST_SCREEN_M = 3
 NOT_GRASS = re.compile(r"(^|_)(etrs?|et_r|et_pk|pk_et|ev24|tall|kimberly)(_|$)|alfalfa|makkink|asceetr")
 LONGEST_NAME = 80
+NOT_UNITS = frozenset(
+    ["flag", "qc", "quality", "code", "source", "method", "type", "rate", "intensity", "probability", "prob",
+     "chance", "forecast", "hours", "days"]
+)  # fmt: skip
 
 
 def is_other_reference(column: Column) -> bool:
@@ -109,6 +113,13 @@ def value_meaning(key: str) -> Meaning | None:
         if meaning and (unit := _suffix_unit(suffix, VALUE_FIELDS[meaning.name].quantity)):
             return replace(meaning, unit=unit)
     return None
+
+
+def unknown_rain_unit(key: str) -> str:
+    """For "rain_points", the word that stands where the unit would."""
+    stem, _, word = key.rpartition("_")
+    meaning = _stem_meaning(stem) if len(key) <= LONGEST_NAME else None
+    return word if meaning and meaning.name == "rain_mm" and word not in NOT_UNITS else ""
 
 
 def _suffix_unit(words: list[str], quantity: str) -> str:
