@@ -1,11 +1,11 @@
 from django.apps import AppConfig
+from django.db.models.signals import pre_save
 
 
 class SensorsConfig(AppConfig):
     name = "sensors"
 
     def ready(self) -> None:
-        from fieldops.farms.parts import setup_changed
         from sensors.setup import follow_time_zone
 
-        setup_changed.connect(follow_time_zone)
+        pre_save.connect(follow_time_zone, sender="farms.Farm")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.db import connection, transaction
-from django.db.models import Q
+from django.db.models import OuterRef, Q, Subquery
 from django.utils.translation import gettext as _
 
 from fieldops.errors import InputError
@@ -13,8 +13,8 @@ from fieldops.farms.roles import Can
 from fieldops.farms.validation import require_valid
 from sensors import bulk
 from sensors.kinds import TOTALLED_KINDS
-from sensors.models import Calibration, Sensor
-from sensors.review.counters import replay_plans
+from sensors.models import Calibration, Reading, Sensor
+from sensors.replay import replay_plans
 from sensors.times import END_OF_TIME_US
 
 # Settings that bear on the values and marks of readings, and those that say where totals count.
@@ -38,17 +38,20 @@ def queue_review(sensor: Sensor, first_us: int = 0) -> None:
         bulk.insert_reviews([(sensor.pk, earliest_us, times.last())])
 
 
-def follow_time_zone(farm: Farm, parts: list[Any], **_signal: Any) -> None:
+def follow_time_zone(instance: Farm, **_signal: Any) -> None:
     """Daily totals and calibrations begin at local midnight, which moves if the farm's zone is corrected."""
-    if any(isinstance(part, Farm) for part in parts):
-        by_day = Q(kind__in=TOTALLED_KINDS) | Q(calibrations__starts_on__isnull=False)
-        for sensor in farm.sensor_set.filter(by_day).distinct():
-            queue_review(sensor)
+    if instance.pk is None or Farm.objects.filter(pk=instance.pk, timezone=instance.timezone).exists():
+        return
+    by_day = Q(kind__in=TOTALLED_KINDS) | Q(calibrations__starts_on__isnull=False)
+    times = Reading.objects.filter(sensor=OuterRef("pk")).values("time_us")
+    ends = (Subquery(times.order_by(order)[:1]) for order in ("time_us", "-time_us"))
+    spans = instance.sensor_set.filter(by_day).order_by().values_list("pk", *ends).distinct()
+    bulk.insert_reviews([span for span in spans if span[1] is not None])
 
 
 def _replay(sensor: Sensor) -> None:
     if first := sensor.totals.order_by("day").first():
-        replay_plans(sensor, first.day)
+        replay_plans({sensor: first.day})
 
 
 @transaction.atomic

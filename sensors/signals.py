@@ -1,4 +1,4 @@
 from django.dispatch import Signal
 
-# Sent in the transaction that saves a review, with `sensor`, `first_us` and `last_us`.
+# Sent in the transaction that saves a review, with `since_us`: by sensor, where its readings may differ.
 reviewed = Signal()

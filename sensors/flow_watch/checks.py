@@ -1,6 +1,8 @@
 """Brings each gauged plot's steady days and warnings up to date."""
 
 import logging
+import math
+import time
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -25,8 +27,11 @@ logger = logging.getLogger(__name__)
 FRESH = timedelta(days=14)
 
 
-def check_farm(farm: Farm, rest: timedelta = timedelta(0)) -> None:
-    """Check the plots with new readings, other sensors or a warning, unless checked within `rest`."""
+def check_farm(farm: Farm, rest: timedelta = timedelta(0), deadline: float = math.inf) -> None:
+    """Check the plots with new readings, other sensors or a warning, unless checked within `rest`.
+
+    No plot is begun after `deadline`, by time.monotonic.
+    """
     sensors = defaultdict(list)
     for sensor in Sensor.objects.filter(farm=farm, kind__in=WATCHED_KINDS, active=True, plot__isnull=False):
         sensors[sensor.plot_id].append(sensor)
@@ -42,15 +47,23 @@ def check_farm(farm: Farm, rest: timedelta = timedelta(0)) -> None:
         findings: list[Finding] = []
         checked = []
         for plot in farm.plot_set.filter(pk__in=plot_ids).select_related("emitter"):
+            if time.monotonic() > deadline:
+                break
             instruments = Instruments.among(sensors[plot.pk])
             try:
-                if _summarise(plot, instruments, watches.get(plot.pk)) or standing[plot.pk]:
+                summarised = _summarise(plot, instruments, watches.get(plot.pk))
+                if standing[plot.pk] and not summarised:
+                    # It rests too, or idle plots with warnings could take all of every sweep's time.
+                    Watch.objects.filter(plot=plot).update(checked_at=timezone.now())
+                if summarised or standing[plot.pk]:
                     findings += _findings(plot, instruments, standing[plot.pk])
                     checked += [f"{plot.pk}:{fault}" for fault in WATCH_LABELS]
             except Exception:
                 logger.exception("The runs of plot %d could not be checked", plot.pk)
         if checked:
             sync_alerts(farm, WATCH_KIND, findings, checked)
+        if time.monotonic() > deadline:
+            return
 
 
 def _summarise(plot: Plot, instruments: Instruments, watch: Watch | None) -> bool:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldops.agronomy.arrays import Floats
-from fieldops.farms.changes import Cause, record_change
 from sensors.kinds import COUNTER_KINDS, Kind
 from sensors.models import DailyTotal, Sensor
+from sensors.replay import replay_plans
 from sensors.review.patterns import REACH_US, Mask
 from sensors.times import HOUR_US, MINUTE_US, day_of, days_between, start_us
 
@@ -99,7 +99,7 @@ def save_totals(changes: list[Days]) -> None:
         day__range=(min(each.first for each in changes), max(each.last for each in changes)),
     )
     stored = {(total.sensor_id, total.day): total for total in rows}
-    outdated, fresh = [], []
+    outdated, fresh, changed_since = [], [], {}
     for sensor, first, last, totals in changes:
         by_day, changed = {total.day: total for total in totals}, []
         for day in days_between(first, last):
@@ -111,24 +111,11 @@ def save_totals(changes: list[Days]) -> None:
             outdated += [old.pk] if old else []
             fresh += [new] if new else []
         if changed and sensor.active:
-            replay_plans(sensor, changed[0])
+            changed_since[sensor] = changed[0]
+    replay_plans(changed_since)
     DailyTotal.objects.filter(pk__in=outdated).delete()
     DailyTotal.objects.bulk_create(fresh)
 
 
 def _water(total: DailyTotal | None) -> tuple[bool, list[list[float]]] | None:
     return (total.complete, total.timeline) if total else None
-
-
-def replay_plans(sensor: Sensor, since: date) -> None:
-    """Tell the planner that what `sensor` recorded counts differently from a day on."""
-    if sensor.kind == Kind.RAIN:
-        # Today's rain changes the carry when the day is closed, and not the advice.
-        if since >= sensor.farm.today():
-            return
-        station_id = sensor.station_id or (sensor.plot.station_id if sensor.plot else None)
-        plots = sensor.farm.plot_set.filter(station=station_id) if station_id else sensor.farm.plot_set.all()
-        record_change(plots.values_list("pk", flat=True), since, Cause.WEATHER)
-    elif sensor.plot_id:
-        # A run that ends after midnight may belong to the plan of the day before.
-        record_change([sensor.plot_id], since - timedelta(days=1), Cause.IRRIGATION)

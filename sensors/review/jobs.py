@@ -129,9 +129,7 @@ def _save(outcomes: list[Outcome]) -> None:
             ),
         ]
     )
-    for each in outcomes:
-        window = each.window
-        reviewed.send(Sensor, sensor=each.job.sensor, first_us=window.first_us, last_us=window.last_us)
+    reviewed.send(Sensor, since_us={each.job.sensor: each.window.first_us for each in outcomes})
 
 
 def _save_falls(outcomes: list[Outcome]) -> None:

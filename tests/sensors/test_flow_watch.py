@@ -1,4 +1,6 @@
 from datetime import timedelta
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 from pytest import approx
@@ -7,11 +9,13 @@ from fieldops.alerts.models import Alert
 from fieldops.audits.models import Maintenance
 from fieldops.audits.saving import save_audit
 from fieldops.audits.upkeep import log_maintenance
+from sensors.flow_watch import checks
 from sensors.flow_watch.checks import check_farm
 from sensors.flow_watch.models import SteadyDay
 from sensors.flow_watch.tasks import watch_runs
 from sensors.review import settle
 from tests.audits.sheets import cans
+from tests.factories import make_plot
 from tests.sensors.factories import feed, make_sensor
 
 STEP = timedelta(minutes=10)
@@ -154,3 +158,14 @@ def test_the_sweep_s_warning_leads_to_the_plot_s_charts(plot, field_staff, signe
     watch_runs()
     page = signed_in(field_staff).get(Alert.objects.get().path)
     assert "Pressure of steady runs" in page.text
+
+
+def test_a_sweep_that_runs_out_of_time_keeps_its_warnings_and_goes_on_later(plot, monkeypatch):
+    farm = plot.farm
+    for each in (plot, make_plot(farm, "south")):
+        gauge = make_sensor(each, "pressure", each.slug)
+        feed(gauge, [60] * RUN_READINGS, farm.start_of(farm.today() - timedelta(1)), STEP)
+    for warnings in (1, 2):
+        monkeypatch.setattr(checks, "time", SimpleNamespace(monotonic=count().__next__))
+        check_farm(farm, rest=timedelta(hours=1), deadline=0)
+        assert farm.alerts.open().count() == warnings

@@ -250,7 +250,8 @@ def test_a_round_of_new_readings_takes_no_query_per_sensor(plot):
     def queries(numbers):
         for number in numbers:
             feed(make_sensor(plot, slug=f"t{number}"), [30, 31])
-            feed(make_sensor(None, "water_meter", f"m{number}", plot.farm), [100, 150])
+            feed(make_sensor(plot, "water_meter", f"m{number}"), [100, 150])
+            feed(make_sensor(plot, "pressure", f"p{number}"), [100, 101])
         with CaptureQueriesContext(connection) as made:
             queue.review_all()
         return len(made)

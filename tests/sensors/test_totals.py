@@ -4,7 +4,7 @@ import pytest
 
 from fieldops.farms.models import Farm, PlotChange, Station
 from fieldops.farms.parts import save_part
-from sensors.models import Calibration
+from sensors.models import Calibration, Review
 from sensors.review.queue import review_all
 from sensors.setup import save_calibration, save_sensor
 from sensors.totals import controller_runs, daily_rain, metered_litres
@@ -121,6 +121,10 @@ def test_the_ledger_is_replayed_when_a_total_changes_or_moves(plot):
 def test_totals_follow_a_corrected_time_zone(plot):
     feed(make_sensor(plot, "water_meter"), [0, 50], start=MIDNIGHT + 21 * HOUR)
     assert list(litres(plot)) == [DAY]
+    make_sensor(plot, "rain")
+    plot.farm.name = "Renamed"
+    save_part(plot.farm, None)
+    assert not Review.objects.exists()
     plot.farm.timezone = "Asia/Kolkata"
     save_part(plot.farm, None)
     assert list(litres(plot)) == [NEXT]
