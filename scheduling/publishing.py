@@ -18,7 +18,10 @@ AT_ONCE = 900
 def publish_plans(farm: Farm) -> None:
     """Send the plans that changed. If the broker is away this raises, and they wait for the next sweep."""
     waiting = Plan.objects.filter(plot__farm=farm, to_publish=True)
-    waiting.filter(date__lt=farm.today()).update(to_publish=False)
+    if (outdated := waiting.filter(date__lt=farm.today())).exists():
+        with transaction.atomic():
+            lock_plans(farm)
+            outdated.update(to_publish=False)
     while plans := list(waiting.select_related("plot", "setup").order_by()[:AT_ONCE]):
         sent = {plan.pk: _message(farm, plan) for plan in plans}
         publish(sent.values(), retain=True)

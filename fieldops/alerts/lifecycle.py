@@ -25,7 +25,6 @@ class Finding:
     severity: Severity = Severity.WARN
 
 
-@transaction.atomic
 def sync_alerts(
     farm: Farm, kind: str, findings: Iterable[Finding], checked: Iterable[str] | None = None
 ) -> None:
@@ -33,8 +32,13 @@ def sync_alerts(
 
     With `checked`, only alerts with those keys can close: the others were not looked at.
     """
+    # Findings may be worked out as they are read, which must not happen under SQLite's one write lock.
     found = {finding.key: finding for finding in findings}
-    closable = None if checked is None else set(checked)
+    _store(farm, kind, found, None if checked is None else set(checked))
+
+
+@transaction.atomic
+def _store(farm: Farm, kind: str, found: dict[str, Finding], closable: set[str] | None) -> None:
     changed, gone = [], []
     for alert in Alert.objects.open().filter(farm=farm, kind=kind):
         finding = found.pop(alert.key, None)

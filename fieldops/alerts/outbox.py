@@ -31,7 +31,10 @@ def announce_alerts() -> None:
     waiting = Alert.objects.filter(announced=False)
     for farm in Farm.objects.filter(pk__in=waiting.values("farm_id")):
         with transaction.atomic():
-            alerts = list(waiting.filter(farm=farm).select_for_update().order_by("id")[:10_000])
+            # Waiting for an alert that a check is changing could deadlock. The next sweep announces it.
+            alerts = list(
+                waiting.filter(farm=farm).select_for_update(skip_locked=True).order_by("id")[:10_000]
+            )
             still_open = [alert for alert in alerts if alert.closed_at is None]
             if still_open:
                 notify(farm, Topic.ALERTS, str(still_open[0].pk), *_message(farm, still_open))

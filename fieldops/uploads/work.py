@@ -6,6 +6,7 @@ from functools import partial
 from typing import IO, Any
 
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
@@ -50,9 +51,10 @@ def work_on(upload_id: int) -> None:
         report |= refusal_report(InputError(BROKE_OFF))
     current = Upload.objects.filter(pk=upload.pk, revision=upload.revision, state=upload.state)
     changes = {"options": upload.options, "remembered": upload.remembered}
-    if current.update(state=state, report=report, **changes) and state == State.DONE:
-        remember(upload, report)
-        drop_file(upload)
+    with transaction.atomic():
+        if current.update(state=state, report=report, **changes) and state == State.DONE:
+            remember(upload, report)
+            drop_file(upload)
 
 
 def _claim(upload_id: int) -> Upload | None:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from fieldops.agronomy import runtime
 from fieldops.agronomy.arrays import Floats
 from fieldops.agronomy.soil import run_change
+from fieldops.batching import batched
 from fieldops.errors import InputError
 from fieldops.farms.access import require
 from fieldops.farms.models import Farm, Plot, User
@@ -26,6 +27,8 @@ from sensors.times import to_us
 
 # Later than this after the advice, the run may be under way, and only a person may change it.
 AUTOMATIC_WITHIN = timedelta(hours=1)
+# SQLite takes 32,766 parameters, unless it was built for more.
+SENSORS_PER_QUERY = 10_000
 
 
 @dataclass(frozen=True)
@@ -80,8 +83,9 @@ def _open_to_change(plan: Plan) -> bool:
 def _driest_since(states: list[SoilState], since_us: int) -> dict[int, float]:
     """The highest tension of each root-zone sensor that works."""
     ids = [probe.sensor_id for state in states for probe in state.roots if probe.quality == Quality.OK]
-    readings = Reading.objects.filter(sensor__in=ids, time_us__gte=since_us, quality=Quality.OK)
-    return dict(readings.values_list("sensor").annotate(Max("value")))
+    readings = Reading.objects.filter(time_us__gte=since_us, quality=Quality.OK)
+    peaks = readings.values_list("sensor").annotate(Max("value"))
+    return {pk: kpa for some in batched(ids, SENSORS_PER_QUERY) for pk, kpa in peaks.filter(sensor__in=some)}
 
 
 def _proposal(plan: Plan, state: SoilState) -> Proposal | None:

@@ -1,3 +1,5 @@
+from django.db import connection
+
 from fieldops.alerts.lifecycle import Finding, sync_alerts
 from fieldops.alerts.models import Alert
 
@@ -34,3 +36,11 @@ def test_field_staff_acknowledge_only_what_is_assigned_to_them(
     signed_in(agronomist).post(url, {"assign": "", "assignee": field_staff.pk})
     signed_in(field_staff).post(url)
     assert Alert.objects.get().acknowledged_by == field_staff
+
+
+def test_findings_are_worked_out_before_the_transaction_opens(farm):
+    def findings():
+        yield Finding("a", str(len(connection.atomic_blocks)))
+
+    sync_alerts(farm, "dry", findings())
+    assert open_messages() == [str(len(connection.atomic_blocks))]
