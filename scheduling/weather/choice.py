@@ -30,6 +30,7 @@ class DayWeather:
     eto_method: str = ""
     eto_details: tuple[Any, ...] = ()
     eto_computed_mm: float | None = None
+    eto_computed_method: str = ""
     rain_mm: float | None = None
     rain_origin: Any = ""
     forecast_rain_mm: float | None = None
@@ -107,8 +108,9 @@ def best_of(reports: dict[str, Report], gauge: Total | None) -> DayWeather:
     _choose_rain(day, observations, gauge)
     if any(report.incomplete for report in observations):
         day.notes.append(_("The record of this day is incomplete: only its rain so far is used."))
-    computed = (report.assessment.computed_mm for report in heeded)
-    day.eto_computed_mm = next((eto_mm for eto_mm in computed if eto_mm is not None), None)
+    assessments = (report.assessment for report in heeded)
+    if computed := next((each for each in assessments if each.computed_mm is not None), None):
+        day.eto_computed_mm, day.eto_computed_method = computed.computed_mm, computed.computed_method
     return day
 
 

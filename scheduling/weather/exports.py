@@ -12,7 +12,7 @@ from scheduling.weather.quantities import QUANTITIES
 RAW_COLUMNS = [name for name in QUANTITIES if name not in ("eto_mm", "rain_mm")]
 HEADER = [
     "station", "date", "eto_mm", "eto_method", "eto_computed_mm", "rain_mm", *RAW_COLUMNS,
-    "forecast_rain_mm", "eto_source", "rain_source", "notes",
+    "forecast_rain_mm", "eto_source", "rain_source", "eto_computed_method", "notes",
 ]  # fmt: skip
 DAYS_AT_ONCE = 2000
 
@@ -45,5 +45,5 @@ def _row(station: Station, day: date, weather: DayWeather) -> list[Any]:
     return [
         station.slug, day, weather.eto_mm, weather.eto_method, weather.eto_computed_mm, weather.rain_mm,
         *map(weather.values.get, RAW_COLUMNS), weather.forecast_rain_mm, weather.eto_source,
-        weather.rain_source, " ".join(weather.notes),
+        weather.rain_source, weather.eto_computed_method, " ".join(weather.notes),
     ]  # fmt: skip

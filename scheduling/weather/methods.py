@@ -51,6 +51,12 @@ class Assessment:
     basis: str = ""
     computed_mm: float | None = None
 
+    @property
+    def computed_method(self) -> str:
+        if self.computed_mm is None:
+            return ""
+        return (Method.ESTIMATED if _estimated_inputs(self.values) else Method.PENMAN_MONTEITH).value
+
 
 def assess(records: Sequence[Record]) -> list[Assessment]:
     latitude = np.array([record.station.site_latitude for record in records], dtype=float)

@@ -276,3 +276,12 @@ def test_glitches_in_a_long_hourly_record_are_left_out(days_of):
     # 0.1 mm an hour, for 23 hours and for 24.
     assert [days[day]["rain_mm"] for day in ("2024-06-12", "2024-06-13")] == approx([2.3, 2.4])
     assert "Left out as faulty: row 28." in days_of.warnings
+
+
+def test_a_computed_eto_says_whether_it_rests_on_estimates(farm, import_file):
+    import_file(
+        "date,eto_mm,tmax_c,tmin_c,rh_mean,solar_mj,wind_ms\n"
+        "2024-06-15,5,30,15,50,25,2\n2024-06-16,5,30,15,50,25,\n2024-06-17,5,,,,,\n"
+    )
+    methods = [row["eto_computed_method"] for row in exported(farm)]
+    assert methods == ["penman_monteith", "penman_monteith_estimated", ""]
