@@ -7,7 +7,7 @@ import numpy as np
 
 from fieldops.agronomy.arrays import Floats
 
-# Dividing by a falling EU lengthens runs without end; below this the system needs repair, not more water.
+# Run time grows as 1 / EU. Below this, the system needs repair, not more water.
 EU_FLOOR = 0.7
 
 
@@ -42,7 +42,7 @@ def litres_per_plant(
 
 
 def watering_minutes(volume_l: Floats, emitters: Floats, flow_lph: Floats) -> Floats:
-    """Time for `emitters` at a mean `flow_lph` each to deliver `volume_l`."""
+    """Minutes of dripping, without filling the lines. `flow_lph` is that of one emitter."""
     return 60 * volume_l / (emitters * flow_lph)
 
 

@@ -1,9 +1,14 @@
+"""Migrations name these by their path, so none may be moved, renamed or removed."""
+
 from functools import cache
+from typing import Any
 from zoneinfo import available_timezones
 
 from django.core.exceptions import ValidationError
 from django.utils.deconstruct import deconstructible
 from django.utils.translation import gettext as _
+
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
 @deconstructible
@@ -37,3 +42,8 @@ def known_timezone(name: str) -> None:
         raise ValidationError(
             _('"%(name)s" is not a time zone. Use a name such as Europe/Madrid.'), params={"name": name}
         )
+
+
+def known_weekdays(days: Any) -> None:
+    if not isinstance(days, list) or any(day not in WEEKDAYS for day in days):
+        raise ValidationError(_("Give a list of: %(days)s."), params={"days": ", ".join(WEEKDAYS)})

@@ -11,8 +11,8 @@ from fieldops import environment
 
 PACKAGES_FOLDER = Path(__file__).resolve().parents[2]
 SUMMARIES = {
-    "serve": "Run the site, worker, beat, ingest and the embedded brokers.",
-    "demo": "Run the same on a simulated farm, kept apart from real data.",
+    "serve": "Run all of FieldOps on this machine, brokers included.",
+    "demo": "Try FieldOps on a simulated farm, which has its own data folder.",
 }
 OPTIONS = {
     "FIELDOPS_BIND": ("--bind", "ADDRESS", "0.0.0.0 lets other machines in; default 127.0.0.1"),

@@ -9,7 +9,8 @@ from fieldops.agronomy import runtime
 from fieldops.agronomy.ledger import available_mm_per_m
 from fieldops.audits.hydraulics.delivery import Delivery, modelled_deliveries
 from fieldops.farms.models import EmitterModel, Farm, Plot, Soil
-from fieldops.farms.models.plot import MINUTES_PER_DAY, WEEKDAYS
+from fieldops.farms.models.plot import MINUTES_PER_DAY
+from fieldops.farms.validators import WEEKDAYS
 from scheduling.models import PlotSetup
 from scheduling.planner.columns import Array, Columns, from_rows, take, write
 

@@ -18,7 +18,8 @@ from fieldops.farms.models import (
     Station,
     WaterSource,
 )
-from fieldops.farms.models.plot import LATERAL_MEASURES, MAX_LATERALS, WEEKDAYS
+from fieldops.farms.models.plot import LATERAL_MEASURES, MAX_LATERALS
+from fieldops.farms.validators import WEEKDAYS
 
 MAX_LATERALS_PER_FILE = 1_000_000
 LINKS = {"station": Station, "emitter": EmitterModel, "soil": Soil, "source": WaterSource}

@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from fieldops.farms.forms.catalogue import CatalogueField
 from fieldops.farms.forms.laterals import LateralGroupForm
 from fieldops.farms.models import Crop, EmitterModel, Farm, Planting, Plot, Soil, User
-from fieldops.farms.models.plot import WEEKDAYS
 from fieldops.farms.part_forms import FarmForm, free_slug
 from fieldops.farms.parts import AGRONOMIC_PLOT_FIELDS, save_laterals, save_part
+from fieldops.farms.validators import WEEKDAYS
 from fieldops.web.forms import borrowed_field
 
 PLOT_LAYOUT: list[tuple[Any, str, bool]] = [

@@ -2,7 +2,6 @@
 
 import datetime
 import django.db.models.deletion
-import fieldops.farms.models.plot
 import fieldops.farms.validators
 from django.conf import settings
 from django.db import migrations, models
@@ -109,7 +108,7 @@ class Migration(migrations.Migration):
                 ('max_run_minutes', models.FloatField(blank=True, null=True, validators=[fieldops.farms.validators.Between(1, 1440)], verbose_name='longest run (min)')),
                 ('min_run_minutes', models.FloatField(default=0.0, validators=[fieldops.farms.validators.Between(0, 1440)], verbose_name='shortest run (min)')),
                 ('line_fill_minutes', models.FloatField(default=0.0, validators=[fieldops.farms.validators.Between(0, 240)], verbose_name='time to fill the lines (min)')),
-                ('weekdays', models.JSONField(blank=True, default=list, validators=[fieldops.farms.models.plot.known_weekdays], verbose_name='water only on')),
+                ('weekdays', models.JSONField(blank=True, default=list, validators=[fieldops.farms.validators.known_weekdays], verbose_name='water only on')),
                 ('interval_days', models.IntegerField(default=1, validators=[fieldops.farms.validators.Between(1, 60)], verbose_name='water every N days')),
                 ('max_pulse_minutes', models.FloatField(blank=True, null=True, validators=[fieldops.farms.validators.Between(1, 1440)], verbose_name='split into pulses of at most (min)')),
                 ('pulse_rest_minutes', models.FloatField(default=30.0, validators=[fieldops.farms.validators.Between(0, 720)], verbose_name='rest between pulses (min)')),

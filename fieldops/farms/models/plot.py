@@ -8,17 +8,11 @@ from django.utils.translation import gettext_lazy as _
 from fieldops.farms.models.crop import Crop, Soil
 from fieldops.farms.models.equipment import EmitterModel, Station, WaterSource
 from fieldops.farms.models.farm import FarmPart, PlotRows, quantity
-from fieldops.farms.validators import Between
+from fieldops.farms.validators import Between, known_weekdays
 
-WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 MINUTES_PER_DAY = 1440
 MAX_LATERALS = 5000
 LATERAL_MEASURES = ("length_m", "inner_diameter_mm", "slope_percent", "emitters")
-
-
-def known_weekdays(days: Any) -> None:
-    if not isinstance(days, list) or any(day not in WEEKDAYS for day in days):
-        raise ValidationError(_("Give a list of: %(days)s."), params={"days": ", ".join(WEEKDAYS)})
 
 
 class Plot(FarmPart):

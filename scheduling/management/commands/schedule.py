@@ -16,7 +16,7 @@ from scheduling.planner.passes import job_for
 
 
 class Command(FarmCommand):
-    help = "Plan each day in turn, by default the farm's today, and print the plan."
+    help = "Plan today, or the days that you name, and print the plan."
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
