@@ -1,6 +1,7 @@
 """Alerts for sensors that have gone silent or send nothing that can be used."""
 
 from django.db.models import Exists, OuterRef, Q
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from fieldops.alerts.lifecycle import Finding, sync_alerts
@@ -27,7 +28,7 @@ def watch_sensors(farm: Farm) -> None:
         quality = status.quality if status.reading else Quality.WRONG_CLOCK
         if status.silent and status.reading:
             heard = status.reading.time.astimezone(farm.zone)
-            text = _("has sent nothing with a believable time since %s.") % f"{heard:%Y-%m-%d %H:%M}"
+            text = _("has sent nothing with a believable time since %s.") % date_format(heard, "j M Y H:i")
             silent.append(_finding(status, f"{text} {_('Check its battery, signal and clock.')}"))
         elif quality and not vars(status.sensor)["worked_lately"]:
             text = _("is marked “%s”, so plans ignore it.") % quality.label

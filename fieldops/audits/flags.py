@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from django.db.models import QuerySet
 from django.urls import reverse
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -47,7 +48,7 @@ def _finding(farm: Farm, plot: Plot, fault: str, audit: Audit) -> Finding:
         audit.flow_lost_percent or 0
     ) > URGENT_LOSS_PERCENT
     label = _("unclear audit") if fault == Verdict.UNDETERMINED else Verdict(fault).label.lower()
-    facts = {"plot": plot, "fault": label, "day": audit.day.isoformat(), "reason": audit.reason}
+    facts = {"plot": plot, "fault": label, "day": date_format(audit.day, "j M Y"), "reason": audit.reason}
     return Finding(
         key=f"{plot.pk}:{fault}",
         message=_("%(plot)s: %(fault)s on %(day)s. %(reason)s") % facts,

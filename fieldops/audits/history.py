@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from fieldops.audits.cans import CanReading
@@ -25,7 +26,7 @@ def steps(entries: Iterable[AuditEntry]) -> list[Step]:
         after = {can.position: can for can in (CanReading(*values) for values in entry.cans)}
         changes = list(_can_changes(before, after)) if before else []
         if entry.moved_from:
-            changes.append(_("The date was %s.") % entry.moved_from.isoformat())
+            changes.append(_("The date was %s.") % date_format(entry.moved_from, "j M Y"))
         if notes and notes not in entry.notes:
             changes.append(_("The notes were: %s") % notes)
         caught_again = any(

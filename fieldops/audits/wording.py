@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
@@ -22,7 +23,7 @@ def explain(found: Diagnosis, baseline_day: date | None, eu_percent: float | Non
     """The reason for the verdict, and the advice with one step to a line."""
     clean = _("the rated flow")
     if baseline_day and found.from_baseline:
-        clean = _("the baseline of %s") % baseline_day.isoformat()
+        clean = _("the baseline of %s") % date_format(baseline_day, "j M Y")
     points = [*_findings(found, clean), *_caveats(found, eu_percent)]
     reasons, steps = (dict.fromkeys(filter(None, column)) for column in zip(*points, strict=True))
     return " ".join(reasons), "\n".join(steps)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from fieldops.agronomy.diagnosis_runs import FlowIndex, filter_growth_kpa, wrong_pressure_start
@@ -59,7 +60,7 @@ def faults(record: Record, at_inlet: bool, standing: Collection[str]) -> Iterato
     if at_inlet and record.wrong_pressure_since():
         message = _("The run of %(day)s was at %(found).0f kPa, where the plot should have %(expected).0f. "
                     "Check the pump, filter and regulator.")  # fmt: skip
-        facts = {"day": last.day, "found": last.pressure_kpa, "expected": operating_kpa}
+        facts = {"day": date_format(last.day, "j M Y"), "found": last.pressure_kpa, "expected": operating_kpa}
         yield "wrong_pressure", message % facts
     drops = np.array([day.filter_drop_kpa for day in record.days if day.filter_drop_kpa is not None])
     if growth := filter_growth_kpa(drops, operating_kpa, "dirty_filter" in standing):

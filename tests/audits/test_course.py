@@ -58,7 +58,7 @@ def test_one_fault_is_one_alert_until_a_good_audit_closes_it(plot):
     audit(plot, MARCH)
     audit(plot, APRIL, 1.7)
     audit(plot, MAY, 1.4)
-    assert "30% below the baseline of 2025-03-01" in plot.alerts.get().message
+    assert "30% below the baseline of 1 Mar 2025" in plot.alerts.get().message
     audit(plot, JUNE)
     assert plot.alerts.get().closed_at is not None
 

@@ -71,12 +71,12 @@ def test_a_correction_is_recorded_and_today_s_flag_and_run_time_follow(site, far
     save_days(plot.station, [{"date": today, "eto_mm": 5}], None, Origin.FILE)
     audit = save_audit(plot, MARCH, cans([0.2] + [2.0] * 15), None)
     plan_farm(farm)
-    assert "clogging on 2025-03-01" in site.get("/farms/home/").text.lower()
+    assert "clogging on 1 mar 2025" in site.get("/farms/home/").text.lower()
 
     typed = correction(site, audit, **{"can0-flow_lph": "2,0", "day": "2025-03-02"})
     page = words(site.post(f"{audit.get_absolute_url()}correct/", typed, follow=True))
     assert f"Corrected by {manager}, {today.day} {today:%b %Y}" in page
-    assert "0.2 L/h, 100 kPa → 2 L/h, 100 kPa The date was 2025-03-01." in page
+    assert "0.2 L/h, 100 kPa → 2 L/h, 100 kPa The date was 1 Mar 2025." in page
     plan_farm(farm)
     assert "clogging on" not in site.get("/farms/home/").text.lower()
     # 4 mm on 1,000 m2 at EU 100%, through 1,000 emitters of 2 L/h.
