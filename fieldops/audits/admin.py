@@ -1,10 +1,12 @@
 """The admin's view of every plot that a member looks after, worst first."""
 
+from copy import copy
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.db import transaction
 from django.db.models import Case, Exists, OuterRef, Prefetch, QuerySet, When
 from django.db.models.functions import Coalesce
@@ -14,7 +16,7 @@ from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
 from fieldops.alerts import lifecycle
-from fieldops.audits import admin_cells, admin_filters
+from fieldops.audits import admin_cells, admin_export, admin_filters
 from fieldops.audits.costs import DAY_MM
 from fieldops.audits.flags import open_flags
 from fieldops.audits.models import PlotUniformity
@@ -22,6 +24,7 @@ from fieldops.audits.models.condition import VERDICT_RANKS
 from fieldops.errors import InputError
 from fieldops.farms.models import User
 from fieldops.farms.roles import Can
+from fieldops.web.downloads import table_download, wants_download
 
 MAX_ID_DIGITS = 18
 
@@ -86,11 +89,25 @@ class PlotUniformityAdmin(admin.ModelAdmin):
     def get_ordering(self, request: HttpRequest) -> list[str]:
         return ["-badness", "pk"]
 
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        if wants_download(request):
+            return self._download(request)
         chosen = request.POST.getlist(ACTION_CHECKBOX_NAME)
         if not all(pk.isascii() and pk.isdigit() and len(pk) <= MAX_ID_DIGITS for pk in chosen):
             return HttpResponseBadRequest()
         return super().changelist_view(request, {"title": _("Clogging and uniformity"), "day_mm": DAY_MM})
+
+    def _download(self, request: HttpRequest) -> Any:
+        """Every page of the list, as it is filtered and sorted."""
+        # The change list takes any parameter that it does not know for a filter.
+        listing: Any = copy(request)
+        listing.GET = request.GET.copy()
+        del listing.GET["format"]
+        try:
+            plots = self.get_changelist_instance(listing).queryset
+        except IncorrectLookupParameters:
+            return HttpResponseBadRequest()
+        return table_download(request, "clogging", admin_export.HEADER, admin_export.rows(plots))
 
     @admin.action(description=_("Acknowledge the flags"))
     def acknowledge(self, request: Any, plots: QuerySet[PlotUniformity]) -> None:

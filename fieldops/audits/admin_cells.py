@@ -84,7 +84,7 @@ def trend(plot: Any) -> str:
 
 @admin.display(description=_("Extra water"))
 def extra_water(plot: Any) -> str:
-    cost = _cost(plot)
+    cost = fault_cost(plot)
     if not cost or cost.water_percent < 0.5:
         return ""
     return _cell(_("Extra water"), f"{number(cost.litres)} L", f"+{_percent(cost.water_percent)}")
@@ -92,13 +92,13 @@ def extra_water(plot: Any) -> str:
 
 @admin.display(description=_("Extra time"))
 def extra_time(plot: Any) -> str:
-    cost = _cost(plot)
+    cost = fault_cost(plot)
     if not cost or cost.time_percent < 0.5:
         return ""
     return _cell(_("Extra time"), hours_minutes(cost.minutes), f"+{_percent(cost.time_percent)}")
 
 
-def _cost(plot: Any) -> Cost | None:
+def fault_cost(plot: Any) -> Cost | None:
     """Only of a plot with something wrong: on a sound one the difference is chance."""
     condition = _condition(plot)
     if not condition or condition.audit.verdict == "ok":

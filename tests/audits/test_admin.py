@@ -1,3 +1,7 @@
+import csv
+import io
+
+import openpyxl
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -54,6 +58,17 @@ def test_a_row_gives_the_loss_and_its_cost(site):
     # 5,000 L takes 150 min at 2,000 L/h and 176 at 1,700.
     for expected in ("baseline 100.0%", "15%<small>1.70 L/h", "26 min<small>+18%", "flow from 2.00 to 1.70"):
         assert expected in row
+
+
+def test_the_list_downloads_as_it_is_filtered(site):
+    text = site.get(f"{LIST}?format=csv").getvalue().decode("utf-8-sig")
+    rows = {row["plot"]: row for row in csv.DictReader(io.StringIO(text))}
+    assert list(rows) == ["both", "mild", "starved", "worn", "sound", "new"]
+    assert float(rows["mild"]["flow_lost_percent"]) == pytest.approx(15)
+    assert float(rows["mild"]["extra_minutes"]) == pytest.approx(60 * 5000 / 1700 - 150, abs=0.01)
+    assert (rows["mild"]["verdict"], rows["new"]["verdict"]) == ("clogging", "")
+    workbook = openpyxl.load_workbook(io.BytesIO(site.get(f"{LIST}?verdict=pressure&format=xlsx").getvalue()))
+    assert [cell.value for cell in workbook.active["B"]] == ["plot", "both", "starved"]
 
 
 def test_a_gauge_s_warning_lifts_a_plot_above_the_sound_ones(site, farm):
