@@ -1,5 +1,6 @@
 """Everything shown with a page of plans, gathered in a fixed number of queries."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -46,6 +47,8 @@ class Card:
     @property
     def notes(self) -> list[Note]:
         notes = [note for note in plan_notes(self.plan) if note not in self.said_above]
+        if self.plan.status == Plan.Status.NO_WEATHER:
+            notes = [note for note in notes if note.text != self.plan.weather_note]
         if self.room_minutes is None:
             return notes
         text = _("Its source has room for %(time)s of this run. Log what you do run.")
@@ -94,4 +97,8 @@ def cards_for(farm: Farm, day: date, plan_ids: Iterable[int], most_runs: int) ->
         logged[run.plot_id].append(run)
     for plan in plans:
         plan.plot.farm = farm
-    return [Card(plan, turns.get(plan.plot_id), alerts[plan.plot_id], logged[plan.plot_id]) for plan in plans]
+    cards = [
+        Card(plan, turns.get(plan.plot_id), alerts[plan.plot_id], logged[plan.plot_id]) for plan in plans
+    ]
+    # In the order of the morning's work; plots with no set time keep their order, after the others.
+    return sorted(cards, key=lambda card: card.turns[0].start.timestamp() if card.turns else math.inf)

@@ -1,7 +1,7 @@
 from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.db.models import Q
+from django.db.models import Case, Q, When
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from fieldops.alerts.forms import DestinationForm, SubscriptionForm
 from fieldops.alerts.lifecycle import acknowledge, assign
-from fieldops.alerts.models import Destination
+from fieldops.alerts.models import Destination, Severity
 from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.models import Farm, User
 from fieldops.farms.roles import Can
@@ -33,6 +33,8 @@ def _members(farm: Farm) -> list[User]:
 def alert_list(request: FarmRequest, farm: Farm) -> HttpResponseBase:
     closed = "closed" in request.GET
     alerts = farm.alerts.filter(closed_at__isnull=not closed)
+    if not closed:
+        alerts = alerts.order_by(Case(When(severity=Severity.BAD, then=0), default=1), "-opened_at", "-pk")
     if wants_download(request):
         rows = alerts.values_list(*ALERT_COLUMNS.values())
         return table_download(request, f"{farm.slug}-alerts", list(ALERT_COLUMNS), rows)

@@ -43,6 +43,7 @@ def field_kit(plots: QuerySet[Plot]) -> dict[str, Any]:
                 "kpa": kpa,
                 "minutes": plot["condition__minutes"] or layout.catch_minutes(lph),
                 "last": place(last) if 0 < layout.can_count(last) <= MOST_REUSED else None,
+                "assumed": plot["pk"] not in counts,
                 "proposed": proposals[id(laterals)],
             }
         )

@@ -5,7 +5,8 @@ from django import forms
 from django.utils.text import slugify
 from django.utils.translation import gettext_lazy as _
 
-from fieldops.farms.models import Farm, FarmPart
+from fieldops.farms.models import Farm, FarmPart, User
+from fieldops.farms.parts import save_part
 from fieldops.web.forms import form_field
 
 MAX_SLUG_STEM = 44
@@ -37,6 +38,8 @@ class FarmForm(forms.ModelForm):
     """
 
     layout: list[tuple[Any, str, bool]] = []
+    # Other fields that may be blank are labelled optional. These may be only if another stands in.
+    needed_or_replaced: tuple[str, ...] = ()
 
     class Meta:
         formfield_callback = staticmethod(form_field)
@@ -66,6 +69,10 @@ class FarmForm(forms.ModelForm):
             for title, names, folded in self.layout
             if (fields := [self[name] for name in names.split() if name in self.fields])
         ]
+
+    def store(self, user: User) -> Any:
+        save_part(self.instance, user)
+        return self.instance
 
     def clean(self) -> dict[str, Any]:
         part = self.instance

@@ -47,10 +47,10 @@ plots:
     laterals: {count: 16, length_m: 100, inner_diameter_mm: 17.6, emitters: 150}
     planting: {crop: citrus, planted_on: $day1}
   - {<<: *trees, slug: banana, name: Banana, area_m2: 4800, row_spacing_m: 3, plant_spacing_m: 2, emitters_per_plant: 3, cover_fraction: 0.9, planting: {crop: banana, planted_on: $day1}}
-  - {<<: *trees, slug: grapes, name: Table grapes, area_m2: 4800, row_spacing_m: 3, plant_spacing_m: 2, emitters_per_plant: 3, water_ec_dsm: 1.8, zero_yield_ec_dsm: 12, planting: {crop: table-grape, planted_on: $day15}}
+  - {<<: *trees, slug: grapes, name: Grapes, area_m2: 4800, row_spacing_m: 3, plant_spacing_m: 2, emitters_per_plant: 3, water_ec_dsm: 1.8, zero_yield_ec_dsm: 12, planting: {crop: table-grape, planted_on: $day15}}
   - <<: *rows
     slug: garden
-    name: Kitchen garden
+    name: Garden
     source: null
     emitter: microtube
     area_m2: 150

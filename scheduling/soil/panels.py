@@ -4,6 +4,7 @@ from django.middleware.csrf import get_token
 from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 
+from fieldops.alerts.models import Alert
 from fieldops.farms.access import FarmRequest
 from fieldops.farms.menu import FARM_MENU, MenuItem, plot_panel
 from fieldops.farms.models import Plot
@@ -33,9 +34,15 @@ def proposals_on_today(request: FarmRequest, plans: Sequence[Plan]) -> dict[int,
         "can": {"manage": Can.MANAGE in request.granted},
         "linked": True,
     }
+    proposals = proposals_for(request.farm, plans)
+    # A card shows its plot's alerts, and one of them often gives the same reason.
+    alerts = Alert.objects.open().filter(plot__in=list(proposals)).values_list("plot", "message")
+    given = {pk for pk, message in alerts if proposals[pk].reason.lower() in message.lower()}
     return {
-        plot_id: render_to_string("soil/proposal.html", {**context, "proposal": proposal})
-        for plot_id, proposal in proposals_for(request.farm, plans).items()
+        pk: render_to_string(
+            "soil/proposal.html", {**context, "proposal": proposal, "reason_given": pk in given}
+        )
+        for pk, proposal in proposals.items()
     }
 
 

@@ -1,4 +1,3 @@
-import math
 from datetime import date, timedelta
 from typing import Any
 
@@ -128,8 +127,6 @@ def sheet_page(request: FarmRequest, farm: Farm, day: date) -> HttpResponseBase:
     plans = plans_on(farm, day)
     page = page_of(request, ordered_ids(plans.filter(RUNS | ~OUT_OF_SEASON)), SHEET_ROWS)
     cards = cards_for(farm, day, page, most_runs=20_000)
-    # In the order of the morning's work; plots with no set time keep their order, after the others.
-    cards.sort(key=lambda card: card.turns[0].start.timestamp() if card.turns else math.inf)
     context = {
         "day": day,
         "page": page,

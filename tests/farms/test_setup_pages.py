@@ -53,6 +53,18 @@ def test_impossible_values_are_refused_with_the_reason(farm, manager, signed_in,
     assert not farm.soil_set.exists()
 
 
+def test_a_first_pump_takes_on_the_plots_and_is_offered_to_the_next(farm, plot, manager, outsider, signed_in):
+    client = signed_in(manager)
+    theirs = make_plot(Farm.objects.get(slug="elsewhere"))
+    path = "/farms/home/setup/new-source/"
+    client.post(path, {**form_values(client.get(path)), "name": "Well"})
+    well = farm.watersource_set.get()
+    assert list(Plot.objects.filter(source=well)) == [plot]
+    assert Plot.objects.get(pk=theirs.pk).source is None
+    assert PlotChange.objects.filter(plot=plot).exists()
+    assert form_values(client.get("/farms/home/new-plot/"))["source"] == well.pk
+
+
 def test_another_farms_station_cannot_be_chosen(farm, manager, outsider, signed_in):
     theirs = Farm.objects.get(slug="elsewhere").station_set.get()
     response = signed_in(manager).post("/farms/home/new-plot/", {**NEW_PLOT, "station": theirs.pk})

@@ -15,7 +15,7 @@ SECONDS_BETWEEN_RESET_EMAILS = 300
 class NewMemberForm(forms.Form):
     username = UsernameField(label=_("User name"), max_length=150, validators=[UnicodeUsernameValidator()])
     role = forms.ChoiceField(label=_("Role"), choices=Role.choices, initial=Role.FIELD_STAFF)
-    email = forms.EmailField(label=_("Email"), required=False, max_length=254)
+    email = forms.EmailField(label=_("Email (optional)"), required=False, max_length=254)
     has_account = forms.BooleanField(
         label=_("This person already signs in here under that name"), required=False
     )

@@ -3,10 +3,13 @@
 from typing import Any
 
 from django import forms
+from django.db import transaction
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
 
-from fieldops.farms.models import Crop, EmitterModel, Farm, Soil, Station, WaterSource
+from fieldops.farms.models import Crop, EmitterModel, Farm, Soil, Station, User, WaterSource
 from fieldops.farms.part_forms import FarmForm
+from fieldops.farms.parts import announce_changes
 from fieldops.farms.validators import timezone_names
 from fieldops.web.forms import form_field
 
@@ -43,6 +46,29 @@ class SourceForm(FarmForm):
     class Meta(FarmForm.Meta):
         model = WaterSource
         fields = ["name", "max_flow_lph", "opens_at", "closes_at", "finish_at_close"]
+
+    def __init__(self, *args: Any, farm: Farm, **kwargs: Any) -> None:
+        super().__init__(*args, farm=farm, **kwargs)
+        if count := farm.plot_set.filter(source=None).count():
+            label = ngettext(
+                "It supplies the %d plot that has no source yet",
+                "It supplies the %d plots that have no source yet",
+                count,
+            )
+            self.fields["supplies_the_rest"] = forms.BooleanField(
+                label=label % count,
+                required=False,
+                initial=not farm.watersource_set.exists(),
+                help_text=_("Or choose the source of each plot when you edit it."),
+            )
+
+    @transaction.atomic
+    def store(self, user: User) -> Any:
+        source = super().store(user)
+        if self.cleaned_data.get("supplies_the_rest"):
+            self.farm.plot_set.filter(source=None).update(source=source)
+            announce_changes(self.farm, [source])
+        return source
 
 
 class SoilForm(FarmForm):

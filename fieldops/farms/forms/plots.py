@@ -50,7 +50,6 @@ def _saved(part: Any, user: User) -> Any:
 
 
 class SoilChoiceForm(FarmForm):
-    # Not labelled optional, since each may be blank only if another field stands in for it.
     needed_or_replaced = ("wetted_fraction", "emitter", "rated_lph", "rated_pressure_kpa", "exponent")
 
     def __init__(self, *args: Any, farm: Farm, **kwargs: Any) -> None:
@@ -104,7 +103,7 @@ class NewPlotForm(SoilChoiceForm):
         ),
         (
             _("Drip system"),
-            "emitter emitters_per_plant wetted_fraction design_eu operating_pressure_kpa",
+            "emitter emitters_per_plant wetted_fraction design_eu operating_pressure_kpa source",
             False,
         ),
         (_("New emitter"), " ".join(EMITTER_FIELDS), False),
@@ -116,7 +115,7 @@ class NewPlotForm(SoilChoiceForm):
         model = Plot
         fields = [
             "name", "area_m2", "row_spacing_m", "plant_spacing_m", "station", "emitter", "emitters_per_plant",
-            "wetted_fraction", "design_eu", "operating_pressure_kpa", "cover_fraction",
+            "wetted_fraction", "design_eu", "operating_pressure_kpa", "source", "cover_fraction",
         ]  # fmt: skip
 
     def __init__(self, *args: Any, farm: Farm, **kwargs: Any) -> None:
@@ -134,6 +133,9 @@ class NewPlotForm(SoilChoiceForm):
             self.layout = [
                 (title, names, folded or "rated_lph" in names) for title, names, folded in self.layout
             ]
+        sources = list(farm.watersource_set.all()[:2])
+        if not sources:
+            del self.fields["source"]
         for name, field in LateralGroupForm().fields.items():
             field.required = False
             self.fields[name] = field
@@ -141,6 +143,7 @@ class NewPlotForm(SoilChoiceForm):
             **self.initial,
             "station": farm.station_set.first(),
             "emitter": farm.emittermodel_set.first(),
+            "source": sources[0] if len(sources) == 1 else None,
             "planted_on": farm.today(),
             "design_eu": 0.9,
             "emitters_per_plant": 1.0,

@@ -1,3 +1,5 @@
+from urllib.parse import urlsplit
+
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
@@ -63,4 +65,6 @@ def change_member(request: FarmRequest, farm: Farm, member_id: int) -> HttpRespo
 
 def _show_password_link(request: FarmRequest, account: User) -> HttpResponse:
     link = request.build_absolute_uri(password_path(account))
-    return render(request, "farms/password_link.html", {"account": account, "link": link})
+    local_only = urlsplit(link).hostname in ("127.0.0.1", "localhost", "::1")
+    context = {"account": account, "link": link, "local_only": local_only}
+    return render(request, "farms/password_link.html", context)

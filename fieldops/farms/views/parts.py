@@ -16,7 +16,7 @@ from fieldops.farms.access import FarmRequest, farm_view
 from fieldops.farms.farm_file.entries import plain_keys
 from fieldops.farms.forms.parts import CropForm, EmitterForm, SoilForm, SourceForm, StationForm
 from fieldops.farms.models import Crop, Farm, Soil
-from fieldops.farms.parts import Part, delete_part, right_to_edit, save_part
+from fieldops.farms.parts import Part, delete_part, right_to_edit
 from fieldops.farms.roles import Can
 from fieldops.web.downloads import table_download, wants_download
 from fieldops.web.forms import errors_on, posted
@@ -66,7 +66,7 @@ def edit_part(request: FarmRequest, farm: Farm, kind: str, part: str | None = No
     form = FORMS[kind](posted(request), farm=farm, instance=instance)
     if form.is_valid():
         with errors_on(form):
-            save_part(form.instance, request.user)
+            form.store(request.user)
             messages.success(request, _("Saved %s.") % form.instance)
             return redirect(back_url)
     return render(request, "farms/part_form.html", {"form": form, "title": title, "back_url": back_url})

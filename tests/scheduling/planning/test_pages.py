@@ -76,6 +76,17 @@ def test_today_gives_time_litres_and_open_alerts(farm, planned, signed_in, field
     assert ('href="/audit/"' in response.text, "/for-agronomists/" in response.text) == (True, False)
 
 
+def test_today_lists_the_plots_in_order_of_starting(farm, signed_in, field_staff):
+    well = WaterSource.objects.create(farm=farm, slug="well", max_flow_lph=2000, opens_at=time(5))
+    make_plot(farm, "apart")
+    make_plot(farm, "brief", source=well, wetted_fraction=0.2)
+    make_plot(farm, "long", source=well)
+    weather(farm, 20)
+    plan_due(farm)
+    cards = signed_in(field_staff).get(TODAY).context["cards"]
+    assert [card.plan.plot.slug for card in cards] == ["long", "brief", "apart"]
+
+
 def test_a_new_farm_is_led_from_no_plot_to_no_weather_to_a_run_time(farm, signed_in, manager):
     client = signed_in(manager)
     assert "/new-plot/" in client.get(TODAY).text

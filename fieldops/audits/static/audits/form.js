@@ -80,6 +80,7 @@
   function drawForm() {
     form.dataset.id = audit.id;
     byId("plot-name").textContent = audit.plotName;
+    byId("assumed").hidden = !plot.assumed;
     SETTINGS.forEach((name) => { byId(name).value = audit[name]; });
     byId("layout").replaceChildren(...layoutsOf(plot).map(({ label }, index) => new Option(label, index, false, index === audit.layout)));
     entries = [];

@@ -66,6 +66,9 @@
     };
   }
 
+  // Wide enough for the longest figure. Short ones share one width, so that stacked charts line up.
+  const yAxisWidth = (_, labels) => Math.max(46, ...(labels ?? []).map((label) => 18 + 7 * String(label).length));
+
   function xRange(chart) {
     const xs = chart.series.flatMap((series) => [series.x[0], series.x.at(-1)]).filter(Number.isFinite);
     if (chart.x_range || !xs.length) return chart.x_range ?? [0, 1];
@@ -107,7 +110,7 @@
       width: figure.clientWidth,
       height: chart.height_px,
       scales: { x: { time: Boolean(chart.timezone), range: (_, low, high) => [low, high] }, y: { range: yRange(chart) } },
-      axes: [xAxis, { label: chart.y_label, size: 46 }],
+      axes: [xAxis, { label: chart.y_label, size: yAxisWidth }],
       series: [xSeries, ...chart.series.map(seriesOptions)],
       cursor: {
         sync: chart.group ? { key: chart.group } : undefined,
@@ -116,6 +119,7 @@
       },
       hooks: {
         drawAxes: [(plot) => drawBands(plot, chart.bands)],
+        setCursor: [(plot) => figure.classList.toggle("pointed", plot.cursor.idx != null)],
         setSelect: [(plot) => {
           const { left, width } = plot.select;
           if (width < 5) return;
