@@ -36,13 +36,15 @@ class Reference(Swagger):
 api = Api(
     title="FieldOps API",
     version="1",
-    description="Make a token under API tokens in the site's menu. It has your role on each farm. "
+    description="## Access\n\nMake a token under API tokens in the site's menu. "
+    "It has your role on each farm. "
     f"Every write can be repeated safely. An account may send {REQUESTS_PER_MINUTE} requests a minute.",
     urls_namespace="api",
     auth=TokenAuth(),
     throttle=AuthRateThrottle(f"{REQUESTS_PER_MINUTE}/min"),
     # Swagger would otherwise send the schema's address to an outside validator.
-    docs=Reference(settings={"validatorUrl": None}),
+    # Its deep links are links inside buttons, which screen readers cannot tell apart.
+    docs=Reference(settings={"validatorUrl": None, "deepLinking": False}),
 )
 for subject in (farms, plans, readings, weather, audits, alerts):
     api.add_router("", subject.router, tags=[subject.__name__.rpartition(".")[2]])
