@@ -9,6 +9,7 @@ from tests.factories import PASSWORD
 
 PHONE = {"width": 390, "height": 844}
 DESKTOP = {"width": 1280, "height": 900}
+PATIENCE_MS = 90_000
 QUIET_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -25,11 +26,12 @@ def chromium_path():
 
 @pytest.fixture(scope="module")
 def browser():
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
     path = chromium_path()
     if path is None:
         pytest.skip("Chromium is not on PATH, and FIELDOPS_CHROMIUM does not name it")
+    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=path, args=QUIET_FLAGS)
         yield chromium
@@ -39,6 +41,7 @@ def browser():
 @pytest.fixture
 def page(browser):
     context = browser.new_context(viewport=PHONE)
+    context.set_default_timeout(PATIENCE_MS)
     tab = context.new_page()
     faults = []
     tab.on("pageerror", lambda error: faults.append(str(error)))

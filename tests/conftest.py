@@ -3,12 +3,15 @@ from pathlib import Path
 
 import pytest
 from django.db import connection
+from django.test.testcases import QuietWSGIRequestHandler
 from hypothesis import settings as hypothesis_settings
 
 from tests.factories import make_farm, make_member, make_plot
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
+# live_server writes an answer in pieces, and each answer would wait 40 ms for a delayed acknowledgement.
+QuietWSGIRequestHandler.disable_nagle_algorithm = True
 
 
 @pytest.fixture(scope="session")

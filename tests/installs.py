@@ -15,8 +15,16 @@ from tests.services.servers import ROOT, fresh_site_env, serve
 
 
 def pip(folder, *args):
-    command = [folder / "venv/bin/python", "-m", "pip", "--quiet", "--disable-pip-version-check", *args]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    command = [
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        folder / "venv",
+        "--quiet",
+        "--disable-pip-version-check",
+    ]
+    done = subprocess.run([*command, *args], cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
@@ -33,7 +41,7 @@ def git_address(folder):
 def check(source):
     with tempfile.TemporaryDirectory(prefix="fieldops-install-") as name:
         folder = Path(name)
-        subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)
+        subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder / "venv"], check=True)
         # The package's own metadata decides what is installed; the lock only says at which versions.
         pins = re.findall(r"(?m)^(\w.*?) \\$", (ROOT / "requirements.txt").read_text())
         (folder / "pins.txt").write_text("\n".join(pins))

@@ -1,15 +1,16 @@
 """pytest's --postgres and --forbid-skips, and a site of its own for tests that run real commands."""
 
+import gc
 import os
 import shutil
 from contextlib import ExitStack
 
 import pytest
 
+from tests import parallel
 from tests.services.servers import fieldops, fresh_site_env, postgres
 
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server", "django_db_setup"}
-NOT_TO_BE_HAD = "has no build for this platform"
 
 
 def pytest_addoption(parser):
@@ -31,19 +32,40 @@ def pytest_load_initial_conftests(early_config):
     return (yield)
 
 
+def pytest_itemcollected(item):
+    if "browser" in item.fixturenames:
+        item.add_marker("browser")
+
+
 def pytest_collection_modifyitems(config, items):
     if config.option.postgres:
-        config.hook.pytest_deselected(items=[item for item in items if not uses_database(item)])
-        items[:] = filter(uses_database, items)
+        config.hook.pytest_deselected(items=[item for item in items if not depends_on_engine(item)])
+        items[:] = filter(depends_on_engine, items)
+    if hasattr(config, "workerinput"):
+        items.sort(key=lambda item: parallel.turn(item.nodeid))
 
 
-def uses_database(item):
-    return item.get_closest_marker("django_db") or DATABASE_FIXTURES & set(item.fixturenames)
+def depends_on_engine(item):
+    marks = {mark.name for mark in item.iter_markers()}
+    uses_database = "django_db" in marks or DATABASE_FIXTURES & set(item.fixturenames)
+    # A browser alone tests scripts and layout; the views behind them have tests of their own.
+    only_a_page = "browser" in marks and "services" not in marks
+    return bool(uses_database) and not only_a_page and "any_engine" not in marks
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    return parallel.LongestFirst(config, log) if config.option.dist == "load" else None
+
+
+def pytest_collection_finish():
+    # What is loaded by now stays to the end, and the collector would walk it again and again.
+    gc.freeze()
 
 
 def forbidding_skips(report, config):
     skipped = report.skipped and not hasattr(report, "wasxfail")
-    if config.option.forbid_skips and skipped and NOT_TO_BE_HAD not in report.longrepr[-1]:
+    if config.option.forbid_skips and skipped:
         report.outcome, report.longrepr = "failed", f"Skips are forbidden. {report.longrepr[-1]}"
     return report
 

@@ -16,6 +16,7 @@ for _name in list(os.environ):
 os.environ["FIELDOPS_DATA_DIR"] = _data_dir
 os.environ.update(NO_WEATHER_SERVICES)
 os.environ["DATABASE_URL"] = os.environ.get("FIELDOPS_TEST_DATABASE_URL", "")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Playwright's event loop shares the test's thread.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
 

@@ -5,13 +5,14 @@ import pytest
 from django.contrib.auth.models import User
 from django.core.cache import cache
 from django.core.files.base import ContentFile
+from django.db import connection, transaction
 from django.test import Client
 
 from fieldops.alerts.models import Destination
 from fieldops.api.tokens import issue_token
 from fieldops.audits.bench.models import BenchTest
 from fieldops.audits.models import Maintenance, WaterTest
-from fieldops.farms.models import Planting
+from fieldops.farms.models import Farm, Planting
 from fieldops.uploads.kinds import IMPORTERS
 from fieldops.uploads.steps import start_upload
 from scheduling.demo.seed import seed_demo
@@ -24,9 +25,20 @@ from tests.factories import PASSWORD, make_farm, make_member
 PUMP = {"name": "Pump", "price": 900, "life_years": 10, "bought_on": "2020-01-01"}
 
 
+@pytest.fixture(scope="package")
+def seeded(django_db_setup, django_db_blocker):
+    """One demo for this folder, in a transaction within which each test's own is rolled back."""
+    with django_db_blocker.unblock(), transaction.atomic():
+        farm = seed_demo(PASSWORD)
+        # PostgreSQL would otherwise check every reading's deferred key after each test.
+        connection.check_constraints()
+        yield farm
+        transaction.set_rollback(True)
+
+
 @pytest.fixture
-def demo(db):
-    return seed_demo(PASSWORD)
+def demo(seeded, db):
+    return Farm.objects.get(pk=seeded.pk)
 
 
 @pytest.fixture

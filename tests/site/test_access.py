@@ -1,10 +1,17 @@
 from copy import deepcopy
 
+import pytest
 from django.db import transaction
 
-from tests.site.routes import LISTED, served
+from tests.site.routes import ANYONE, LISTED, served
 
 SEND = "/farms/<farm>/audits/send/"
+# Between them they make every query: a member's, an administrator's and a stranger's.
+ON_EACH_ENGINE = {"admin", "field", "outsider"}
+VIEWERS = [
+    pytest.param(name, marks=() if name in ON_EACH_ENGINE else pytest.mark.any_engine)
+    for name in sorted(ANYONE)
+]
 
 
 def test_every_route_is_listed_with_who_may_use_it():
@@ -46,22 +53,26 @@ def outcome(response):
     return "crashed" if response.status_code == 500 else "let in"
 
 
-def test_every_route_lets_in_only_those_listed(site):
+@pytest.mark.parametrize("viewer", VIEWERS)
+def test_every_route_lets_in_only_those_listed(site, viewer):
+    assert set(site.clients) == ANYONE
     wrong = []
     for route, rights in LISTED.items():
         for method, allowed in rights.items():
-            for viewer, client in site.clients.items():
-                response = answer(client, method, site.address(route))
-                expected = "let in" if viewer in (allowed or ()) else "refused"
-                hidden = viewer == "outsider" and "<farm>" in route and route != SEND
-                if outcome(response) != expected or (hidden and response.status_code not in (404, 405)):
-                    wrong.append(f"{viewer} {method} {route}: {response.status_code}")
+            response = answer(site.clients[viewer], method, site.address(route))
+            expected = "let in" if viewer in (allowed or ()) else "refused"
+            hidden = viewer == "outsider" and "<farm>" in route and route != SEND
+            if outcome(response) != expected or (hidden and response.status_code not in (404, 405)):
+                wrong.append(f"{method} {route}: {response.status_code}")
+    assert not wrong, "\n".join(wrong)
 
-    # Another farm's slugs and ids, tried under one's own farm.
+
+def test_another_farms_slugs_and_ids_are_refused_under_ones_own_farm(site):
+    wrong = []
     for route in LISTED:
         if "<farm>" in route and any(name in route for name in ("_id>", "<plot>", "<sensor>")):
             for method in ("GET", "POST"):
                 response = answer(site.clients["outsider"], method, site.address(route, farm="elsewhere"))
                 if outcome(response) != "refused":
-                    wrong.append(f"outsider {method} {route} on their own farm: {response.status_code}")
+                    wrong.append(f"{method} {route}: {response.status_code}")
     assert not wrong, "\n".join(wrong)

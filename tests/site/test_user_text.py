@@ -3,6 +3,7 @@
 import csv
 import io
 
+import pytest
 from django.apps import apps
 from django.db.models import CharField, TextField
 from openpyxl import load_workbook
@@ -43,6 +44,7 @@ def formulas_in(response):
     return [cell.value for row in rows for cell in row if cell.data_type == "f"]
 
 
+@pytest.mark.any_engine
 def test_markup_stays_text_in_pages_downloads_and_email(site, settings, mailoutbox):
     type_markup_everywhere(site.farm)
     client, escaping, downloads = site.clients["admin"], set(), set()
