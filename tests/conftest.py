@@ -1,4 +1,6 @@
 import os
+import shutil
+import time
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,10 @@ from django.test.testcases import QuietWSGIRequestHandler
 from hypothesis import settings as hypothesis_settings
 
 from tests.factories import make_farm, make_member, make_plot
+from tests.plugin import is_worker
+
+SECONDS_PER_DAY = 86_400
+MIDNIGHT_MARGIN_SECONDS = 20
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -27,6 +33,23 @@ def django_db_modify_db_settings_parallel_suffix(request):
     """Each test process has its own data folder, where its children expect SQLite's usual file name."""
     if connection.vendor != "sqlite":
         request.getfixturevalue("django_db_modify_db_settings_xdist_suffix")
+
+
+@pytest.fixture(scope="session")
+def django_db_keepdb(request, django_db_keepdb):
+    """Parallel workers on SQLite start from one migrated file."""
+    if connection.vendor != "sqlite" or not is_worker(request.config):
+        return django_db_keepdb
+    shutil.copy(request.getfixturevalue("migrated_file"), connection.settings_dict["TEST"]["NAME"])
+    return True
+
+
+@pytest.fixture(autouse=True)
+def clear_of_midnight():
+    """The factories' farms keep UTC, and their "today" must not change in the middle of a test."""
+    left = SECONDS_PER_DAY - time.time() % SECONDS_PER_DAY
+    if left < MIDNIGHT_MARGIN_SECONDS:
+        time.sleep(left)
 
 
 @pytest.fixture

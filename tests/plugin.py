@@ -1,5 +1,6 @@
 """pytest's --postgres and --forbid-skips, and a site of its own for tests that run real commands."""
 
+import fcntl
 import gc
 import os
 import shutil
@@ -41,8 +42,12 @@ def pytest_collection_modifyitems(config, items):
     if config.option.postgres:
         config.hook.pytest_deselected(items=[item for item in items if not depends_on_engine(item)])
         items[:] = filter(depends_on_engine, items)
-    if hasattr(config, "workerinput"):
+    if is_worker(config):
         items.sort(key=lambda item: parallel.turn(item.nodeid))
+
+
+def is_worker(config):
+    return hasattr(config, "workerinput")
 
 
 def depends_on_engine(item):
@@ -61,6 +66,7 @@ def pytest_xdist_make_scheduler(config, log):
 def pytest_collection_finish():
     # What is loaded by now stays to the end, and the collector would walk it again and again.
     gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def forbidding_skips(report, config):
@@ -81,9 +87,16 @@ def pytest_make_collect_report(collector):
 
 
 @pytest.fixture(scope="session")
-def migrated_file(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("migrated")
-    fieldops("migrate", env=fresh_site_env(folder))
+def migrated_file(tmp_path_factory, pytestconfig):
+    """An empty SQLite database. The first worker to ask makes it for all."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if is_worker(pytestconfig) else own) / "migrated"
+    with folder.with_suffix(".lock").open("w") as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)
+        if not folder.exists():
+            draft = tmp_path_factory.mktemp("migrating")
+            fieldops("migrate", env=fresh_site_env(draft))
+            draft.rename(folder)
     return folder / "fieldops.sqlite3"
 
 

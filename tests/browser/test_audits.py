@@ -12,7 +12,6 @@ from tests.chromium import sign_in
 
 FORM = "/farms/home/audits/form/"
 FORM_IS_KEPT = f"async () => Boolean(navigator.serviceWorker.controller && await caches.match('{FORM}'))"
-expect.set_options(timeout=30_000)
 
 
 @pytest.fixture

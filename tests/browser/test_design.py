@@ -5,8 +5,6 @@ from playwright.sync_api import expect
 from tests.chromium import sign_in
 from tests.scheduling.season.helpers import plan, short_plot
 
-expect.set_options(timeout=30_000)
-
 
 def press(page, name):
     with page.expect_navigation():

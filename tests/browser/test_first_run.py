@@ -1,8 +1,11 @@
+from datetime import UTC, datetime
+
 import pytest
 from django.contrib.auth.models import User
 from playwright.sync_api import expect
 
 from fieldops.farms.accounts import password_path
+from tests.clock import stop_clock
 from tests.factories import PASSWORD
 
 pytestmark = pytest.mark.browser
@@ -16,8 +19,8 @@ def submit(page, **fields):
         page.locator("main form button").first.click()
 
 
-def test_from_an_empty_site_to_a_run_time_with_no_file(live_server, page):
-    page.set_default_timeout(60_000)
+def test_from_an_empty_site_to_a_run_time_with_no_file(live_server, page, monkeypatch):
+    stop_clock(monkeypatch, datetime(2026, 6, 15, 6, tzinfo=UTC))
     page.goto(live_server.url + password_path(User.objects.create_superuser("admin")))
     submit(page, new_password1=PASSWORD, new_password2=PASSWORD)
     submit(page, name="Orchard", timezone="Asia/Kolkata", latitude="22,3", longitude="87.3", elevation_m="40")

@@ -19,11 +19,6 @@ RED_PIXELS = """canvas => {
 }"""
 
 
-@pytest.fixture(autouse=True)
-def patience(page):
-    page.set_default_timeout(90_000)
-
-
 def assert_usable(page):
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert Axe().run(page).response["violations"] == []

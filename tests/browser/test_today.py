@@ -9,7 +9,6 @@ from tests.scheduling.planning.conftest import clock  # noqa: F401
 from tests.scheduling.planning.helpers import near, plan_of, weather
 
 pytestmark = pytest.mark.browser
-PATIENCE = {"timeout": 60_000}
 
 
 def test_field_staff_log_a_run_on_a_phone_and_see_why(live_server, page, farm, plot, field_staff):
@@ -20,18 +19,18 @@ def test_field_staff_log_a_run_on_a_phone_and_see_why(live_server, page, farm, p
     assert Axe().run(page).violations_count == 0
     card = page.locator("#plot-north")
     card.get_by_role("button", name="Done").click()
-    expect(card).to_contain_text("Ran 2 h 13 min", **PATIENCE)
+    expect(card).to_contain_text("Ran 2 h 13 min")
     assert plan_of(plot, 20).carry_mm == 0
 
     card.get_by_role("button", name="Undo").click()
     card.get_by_role("link", name="Other").click()
     page.get_by_label("Minutes run").fill("66,7")
     page.get_by_role("button", name="Log it").click()
-    expect(card).to_contain_text("Ran 1 h 07 min", **PATIENCE)
+    expect(card).to_contain_text("Ran 1 h 07 min")
     assert plan_of(plot, 20).carry_mm == near(2)
 
     card.get_by_role("link", name="Why this number").click()
-    expect(page.locator(".steps")).to_contain_text("60 × 4.4444 ÷ (1 × 2) = 133.33 min", **PATIENCE)
+    expect(page.locator(".steps")).to_contain_text("60 × 4.4444 ÷ (1 × 2) = 133.33 min")
 
 
 def test_why_this_number_is_in_the_same_place_on_every_card(live_server, page, farm, plot, manager):
@@ -61,4 +60,4 @@ def test_a_page_left_open_overnight_gives_way_to_the_new_day(live_server, page, 
     page.goto(f"{live_server.url}/farms/home/")
     clock(21)
     page.clock.fast_forward("24:00:00")
-    expect(page.locator("h1")).to_contain_text("Sun 21 Jun", **PATIENCE)
+    expect(page.locator("h1")).to_contain_text("Sun 21 Jun")

@@ -3,7 +3,8 @@ import pytest
 from fieldops.health.models import Heartbeat
 from tests.services.servers import part, shared_site_env, valkey, wait_until
 
-pytestmark = pytest.mark.services
+# test_faults.py has both heartbeats on PostgreSQL.
+pytestmark = [pytest.mark.services, pytest.mark.any_engine]
 
 
 def test_beat_reaches_a_worker_through_the_queue(transactional_db, tmp_path):

@@ -1,4 +1,5 @@
 import re
+from datetime import UTC, datetime
 from types import SimpleNamespace
 
 import pytest
@@ -20,6 +21,7 @@ from scheduling.models import Irrigation
 from scheduling.season.models import Cost, Equipment, Harvest
 from sensors.ingest.logins import create_login
 from sensors.ingest.models import OutsideBroker, UnusedMessage
+from tests.clock import stop_clock
 from tests.factories import PASSWORD, make_farm, make_member
 
 PUMP = {"name": "Pump", "price": 900, "life_years": 10, "bought_on": "2020-01-01"}
@@ -28,7 +30,9 @@ PUMP = {"name": "Pump", "price": 900, "life_years": 10, "bought_on": "2020-01-01
 @pytest.fixture(scope="package")
 def seeded(django_db_setup, django_db_blocker):
     """One demo for this folder, in a transaction within which each test's own is rolled back."""
-    with django_db_blocker.unblock(), transaction.atomic():
+    with django_db_blocker.unblock(), transaction.atomic(), pytest.MonkeyPatch.context() as patch:
+        # The demo's weather and noise are drawn from the date.
+        stop_clock(patch, datetime(2026, 12, 19, 15, tzinfo=UTC))
         farm = seed_demo(PASSWORD)
         # PostgreSQL would otherwise check every reading's deferred key after each test.
         connection.check_constraints()

@@ -5,6 +5,7 @@ from django.utils import timezone
 from fieldops.audits.models import Audit
 from scheduling.demo.seed import seed_demo
 from scheduling.models import Irrigation, Plan
+from tests.clock import stop_clock
 from tests.factories import PASSWORD
 
 
@@ -20,9 +21,7 @@ def test_the_demo_shows_its_faults_and_catches_up(demo, monkeypatch):
     assert Plan.objects.filter(date=today).count() == demo.plot_set.count() == 13
     assert not Plan.objects.filter(advised_minutes=None).exists()
 
-    later = timezone.now() + timedelta(days=2)
-    monkeypatch.setattr("django.utils.timezone.now", lambda: later)
-    monkeypatch.setattr("fieldops.farms.models.farm.now", lambda: later)
+    stop_clock(monkeypatch, timezone.now() + timedelta(days=2))
     assert seed_demo(PASSWORD) == demo
     assert Plan.objects.filter(date__gt=today).count() == 2 * 13
     melon_days = list(Irrigation.objects.filter(plot__slug="melon").values_list("date", flat=True))

@@ -17,6 +17,8 @@ from scheduling.weather.exports import weather_rows
 from scheduling.weather.models import WeatherDay
 from scheduling.weather.normals import assessed_normals
 
+pytestmark = pytest.mark.any_engine
+
 
 @pytest.fixture
 def load(reference_data, farm, import_file):

@@ -53,6 +53,7 @@ def stored(fields):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.any_engine
 def test_water_balances_and_no_run_is_negative_over_any_season(farm, clock, seed):
     clock(151)
     draw = random.Random(seed)
@@ -115,6 +116,7 @@ def test_replaying_gives_the_ledger_of_planning_day_by_day(farm, clock, monkeypa
     assert stored(LEDGER) == ledger
 
 
+@pytest.mark.any_engine
 def test_cotton_on_maricopa_weather_uses_what_pyfao56_says(farm, reference_data):
     planted, stages, kc = date(2003, 4, 15), (30, 50, 60, 55), (0.35, 1.18, 0.6)
     with (reference_data / "weather/azmet_maricopa_refet_input.csv").open() as file:
