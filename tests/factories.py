@@ -46,7 +46,7 @@ def make_plot(farm, slug="north", planted_on=date(2026, 6, 1), kc=0.8, laterals=
 def make_member(farm, role, username=None):
     username = username or f"{farm.slug}-{role}"
     user = User.objects.create_user(username, f"{username}@example.com", PASSWORD)
-    Member.objects.create(farm=farm, user=user, role=role)
+    Member.objects.create(farm=farm, user=user, role=role, account_made_here=True)
     return user
 
 

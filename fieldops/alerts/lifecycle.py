@@ -39,17 +39,21 @@ def sync_alerts(
 
 @transaction.atomic
 def _store(farm: Farm, kind: str, found: dict[str, Finding], closable: set[str] | None) -> None:
-    changed, gone = [], []
+    changed, worsened, gone = [], [], []
     for alert in Alert.objects.open().filter(farm=farm, kind=kind):
         finding = found.pop(alert.key, None)
         if finding is None:
             if closable is None or alert.key in closable:
                 gone.append(alert.pk)
         elif (alert.message, alert.path, alert.severity) != (finding.message, finding.path, finding.severity):
+            if finding.severity == Severity.BAD != alert.severity:
+                worsened.append(alert.pk)
             alert.message, alert.path, alert.severity = finding.message, finding.path, finding.severity
             changed.append(alert)
     for ids in batched(gone, BATCH):
         Alert.objects.filter(pk__in=ids).update(closed_at=timezone.now())
+    for ids in batched(worsened, BATCH):
+        Alert.objects.filter(pk__in=ids).update(announced=False)
     Alert.objects.bulk_update(changed, ["message", "path", "severity"], batch_size=BATCH)
     # Two workers may find one fault at once; the unique constraint keeps the first.
     Alert.objects.bulk_create(

@@ -1,5 +1,7 @@
 """Queues messages for the members who asked for them. Sending happens later, outside any transaction."""
 
+import hashlib
+
 from django.conf import settings
 from django.db import transaction
 
@@ -27,7 +29,7 @@ def notify(farm: Farm, topic: str, key: str, subject: str, body: str) -> None:
 
 
 def announce_alerts() -> None:
-    """Queue one message per farm for the alerts that have opened since the last one."""
+    """Queue one message per farm for the alerts that have opened, or become urgent, since the last one."""
     waiting = Alert.objects.filter(announced=False)
     for farm in Farm.objects.filter(pk__in=waiting.values("farm_id")):
         with transaction.atomic():
@@ -37,8 +39,13 @@ def announce_alerts() -> None:
             )
             still_open = [alert for alert in alerts if alert.closed_at is None]
             if still_open:
-                notify(farm, Topic.ALERTS, str(still_open[0].pk), *_message(farm, still_open))
+                notify(farm, Topic.ALERTS, _key(still_open), *_message(farm, still_open))
             waiting.filter(pk__in=[alert.pk for alert in alerts]).update(announced=True)
+
+
+def _key(alerts: list[Alert]) -> str:
+    named = " ".join(f"{alert.pk}:{alert.severity}" for alert in alerts)
+    return hashlib.sha256(named.encode()).hexdigest()
 
 
 def _message(farm: Farm, alerts: list[Alert]) -> tuple[str, str]:

@@ -24,10 +24,11 @@ def found_farm(farm: Farm, user: User) -> None:
 @transaction.atomic
 def add_member(farm: Farm, account: User, role: str, user: User) -> Member:
     require(user, farm, Can.MANAGE)
-    if account.pk is None:
+    if is_new := account.pk is None:
         account.set_unusable_password()
         account.save()
-    member, added = Member.objects.get_or_create(farm=farm, user=account, defaults={"role": role})
+    facts = {"role": role, "account_made_here": is_new}
+    member, added = Member.objects.get_or_create(farm=farm, user=account, defaults=facts)
     if not added:
         raise InputError(_("%s is a member already.") % account.username)
     return member
@@ -52,4 +53,8 @@ def may_reset_password(account: User, user: User) -> bool:
     if user.is_superuser:
         return True
     managed = Farm.objects.visible_to(user, Can.MANAGE)
-    return not account.is_superuser and not account.memberships.exclude(farm__in=managed).exists()
+    # Else adding a stranger who is between farms would hand over their account.
+    made_here = account.memberships.filter(account_made_here=True).exists()
+    return (
+        made_here and not account.is_superuser and not account.memberships.exclude(farm__in=managed).exists()
+    )

@@ -137,3 +137,11 @@ def test_another_farms_destination_cannot_be_chosen(farm, manager, outsider, sig
     )
     signed_in(manager).post(CHOICES, {"plan": theirs.pk})
     assert not farm.members.get().subscriptions.exists()
+
+
+def test_an_alert_is_announced_again_only_when_it_becomes_urgent(farm, manager, signed_in, smtp):
+    signed_in(manager).post(CHOICES, {"alerts": "email"})
+    for day, severity in enumerate(["warn", "warn", "bad", "bad", "warn"]):
+        sync_alerts(farm, "audit", [Finding("a", f"Clogging, day {day}", severity=severity)])
+        deliver_messages()
+    assert [mail["Subject"] for mail in smtp.received] == ["Home: Clogging, day 0", "Home: Clogging, day 2"]

@@ -86,3 +86,13 @@ def test_changing_the_email_address_needs_the_password(manager, signed_in):
     )
     client.post("/accounts/", {"email": "new@example.com", "password": PASSWORD})
     assert User.objects.get(pk=manager.pk).email == "new@example.com"
+
+
+def test_an_account_that_is_on_no_farm_cannot_be_taken_over(farm, manager, signed_in):
+    stranger, client = User.objects.create_user("stranger"), signed_in(manager)
+    client.post(MEMBERS, {"username": "stranger", "role": "field_staff", "has_account": "on"})
+    member = farm.members.get(user=stranger)
+    assert client.post(f"{MEMBERS}{member.pk}/", {"action": "password"}).status_code == 403
+    client.post(MEMBERS, {"username": "picker", "role": "field_staff"})
+    member = farm.members.get(user__username="picker")
+    assert LINK.search(client.post(f"{MEMBERS}{member.pk}/", {"action": "password"}).text)

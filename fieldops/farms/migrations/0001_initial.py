@@ -82,6 +82,7 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('role', models.CharField(choices=[('manager', 'Manager'), ('agronomist', 'Agronomist'), ('field_staff', 'Field staff')], max_length=16, verbose_name='role')),
+                ('account_made_here', models.BooleanField(default=False)),
                 ('farm', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='members', to='farms.farm')),
                 ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='memberships', to=settings.AUTH_USER_MODEL)),
             ],

@@ -80,6 +80,7 @@ class Member(models.Model):
     farm = models.ForeignKey(Farm, models.CASCADE, related_name="members")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
     role = models.CharField(_("role"), max_length=16, choices=Role)
+    account_made_here = models.BooleanField(default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["farm", "user"], name="one_role_per_farm")]

@@ -48,7 +48,7 @@ def change_member(request: FarmRequest, farm: Farm, member_id: int) -> HttpRespo
     action, role = request.POST.get("action"), request.POST.get("role")
     if action == "password":
         if not may_reset_password(member.user, request.user):
-            raise PermissionDenied(_("This person also has access elsewhere. Ask the site's administrator."))
+            raise PermissionDenied(_("This account is not only this farm's. Ask the site's administrator."))
         return _show_password_link(request, member.user)
     try:
         if action != "remove" and role not in Role.values:
