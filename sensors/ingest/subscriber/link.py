@@ -16,7 +16,7 @@ from sensors.ingest.message import Message
 from sensors.ingest.models import MAX_TOPIC_LENGTH
 from sensors.ingest.subscriber.receipts import Receipts
 from sensors.ingest.subscriber.restart import Delivery, Restart
-from sensors.ingest.subscriber.wire import BufferedClient
+from sensors.ingest.subscriber.wire import BufferedClient, Packet
 
 BATCH_MESSAGES = 1000
 BATCH_BYTES = 1_000_000
@@ -76,7 +76,10 @@ class Link:
         ):
             taken += size
             while self.wire.has_unread():
-                _check(self.client.loop_read())
+                for packet in self.wire.usual_packets():
+                    self._on_message(self.client, None, packet)
+                if self.wire.has_unread():
+                    _check(self.client.loop_read())
         if self._restart and self._restart.over:
             self._release(self._restart)
         now = time.monotonic()
@@ -135,7 +138,7 @@ class Link:
         self._confirming = False
         self.receipts.confirmed()
 
-    def _on_message(self, _client: Any, _data: Any, packet: MQTTMessage) -> None:
+    def _on_message(self, _client: Any, _data: Any, packet: MQTTMessage | Packet) -> None:
         topic, payload = _topic_of(packet), bytes(packet.payload[: MAX_PAYLOAD_BYTES + 1])
         self._arrived_us = max(time.time_ns() // 1000, self._arrived_us + 1)
         message = Message(topic, payload, self._arrived_us, packet.retain, packet.mid)
@@ -191,7 +194,7 @@ def _check(code: Any) -> None:
         raise ConnectionError(error_string(code))
 
 
-def _topic_of(packet: MQTTMessage) -> str:
+def _topic_of(packet: MQTTMessage | Packet) -> str:
     try:
         topic = packet.topic
     except UnicodeDecodeError:

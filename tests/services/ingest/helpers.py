@@ -6,14 +6,13 @@ import pytest
 from sensors.ingest.brokers.connection import site_connection
 from sensors.ingest.brokers.publishing import publish
 from sensors.ingest.models import UnusedMessage
-from sensors.ingest.subscriber.wire import PUBACK_HEADER
+from sensors.ingest.subscriber.wire import PUBACK_HEADER, PUBLISH_QOS_1
 from sensors.models import Reading
 from tests.services.brokers import Nats
 from tests.services.servers import wait_until
 
 TOPIC = "fieldops/home/meter"
 JUNE_FIRST = 1_748_736_000
-PUBLISH_QOS_1 = b"\x32"
 FLOOD_WINDOW = 200
 
 
@@ -55,7 +54,7 @@ def flood(payloads):
         for first in range(0, len(payloads), FLOOD_WINDOW):
             some = {n.to_bytes(2): each for n, each in enumerate(payloads[first : first + FLOOD_WINDOW], 1)}
             bodies = [topic + packet_id + payload for packet_id, payload in some.items()]
-            wire.sendall(b"".join(PUBLISH_QOS_1 + bytes([len(body)]) + body for body in bodies))
+            wire.sendall(b"".join(bytes([PUBLISH_QOS_1, len(body)]) + body for body in bodies))
             assert {answers.read(4) for _ in some} == {PUBACK_HEADER + packet_id for packet_id in some}
 
 

@@ -113,9 +113,9 @@ def overhear(ingester):
 
     def on_message(client, data, packet):
         heard.append(packet)
-        link._on_message(client, data, packet)
+        Link._on_message(link, client, data, packet)
 
-    link.client.on_message = on_message
+    link.client.on_message = link._on_message = on_message
     return heard
 
 
