@@ -61,6 +61,10 @@ class Card:
         return [(alert, capfirst(alert.message.removeprefix(f"{self.plan.plot}: "))) for alert in alerts]
 
     @property
+    def urgent(self) -> bool:
+        return any(alert.severity == Severity.BAD for alert in self.alerts)
+
+    @property
     def pulses(self) -> int:
         return pulses(self.plan)
 

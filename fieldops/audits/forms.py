@@ -82,3 +82,4 @@ class WaterTestForm(FarmForm):
     class Meta(FarmForm.Meta):
         model = WaterTest
         fields = ["day", "source", *LIMITS]
+        labels = {"ph": _("pH")}

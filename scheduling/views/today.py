@@ -116,7 +116,12 @@ def _news(request: FarmRequest, cards: list[Card], count: dict[str, Any]) -> dic
     if count["no_weather"]:
         alerts = alerts.exclude(kind="weather_gap", severity="bad")
     shown = list(alerts[: FARM_ALERTS + 1])
-    return {"farm_alerts": shown[:FARM_ALERTS], "more_alerts": len(shown) > FARM_ALERTS}
+    return {
+        "farm_alerts": shown[:FARM_ALERTS],
+        "more_alerts": len(shown) > FARM_ALERTS,
+        # An urgent card may be far down the page, so the top names it.
+        "urgent": [card.plan.plot for card in cards if card.urgent] if len(cards) > 1 else [],
+    }
 
 
 @farm_view(Can.SEE_PLAN)

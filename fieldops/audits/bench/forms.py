@@ -19,6 +19,7 @@ FLOW_UNITS = ("L/h", "mL/min", "gph")
 
 
 class BenchTestForm(FarmForm):
+    needed_or_replaced = ("typed", "file")
     typed = NumberLinesField(
         label=_("Flows"),
         required=False,
