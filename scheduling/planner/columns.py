@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from django.db import connection, models
+from django.db import connection, models, transaction
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -97,12 +97,32 @@ def write(
     insert = f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
     changes = ", ".join(f"{name} = excluded.{name}" for name in map(quote, update))
     conflict = f"ON CONFLICT ({', '.join(map(quote, unique))}) DO UPDATE SET {changes}" if unique else ""
-    with connection.cursor() as cursor:
+    with transaction.atomic(savepoint=False), connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            arrays = ", ".join(f"%s::{_field(model, name).db_type(connection)}[]" for name in columns)
-            values = [plain_values(model, name, column) for name, column in columns.items()]
-            cursor.execute(f"{insert} SELECT * FROM unnest({arrays}) {conflict}", values)
+            _stage(cursor, model, columns)
+            casts = ", ".join(f"{quote(name)}::{_field(model, name).db_type(connection)}" for name in columns)
+            cursor.execute(f"{insert} SELECT {casts} FROM staged {conflict}; DROP TABLE staged")
         else:
             # SQLite stores NaN as null, and a whole float in an integer column as an integer.
             rows: Any = zip(*(column.tolist() for column in columns.values()), strict=True)
             cursor.executemany(f"{insert} VALUES ({', '.join(['%s'] * len(columns))}) {conflict}", rows)
+
+
+def _stage(cursor: Any, model: type[models.Model], columns: Columns) -> None:
+    """Fill a temporary table by binary COPY. Floats sent as text would take most of a season's time."""
+    types = [_staged_type(_field(model, name), column) for name, column in columns.items()]
+    typed = (f"{connection.ops.quote_name(name)} {kind}" for name, kind in zip(columns, types, strict=True))
+    cursor.execute(f"CREATE TEMPORARY TABLE staged ({', '.join(typed)})")
+    values = [plain_values(model, name, column) for name, column in columns.items()]
+    with connection.wrap_database_errors, cursor.copy("COPY staged FROM STDIN (FORMAT BINARY)") as copy:
+        copy.set_types(types)
+        for row in zip(*values, strict=True):
+            copy.write_row(row)
+
+
+def _staged_type(field: models.Field, column: Array) -> str:
+    if column.dtype == object:
+        return "timestamptz" if isinstance(field, models.DateTimeField) else "text"
+    if isinstance(field, models.BooleanField):
+        return "bool"
+    return "float8" if isinstance(field, models.FloatField) else "int8"
