@@ -62,7 +62,7 @@ def _row(plan: Plan, today: date) -> list[Any]:
         notes.insert(0, _("Outlook."))
     special = {
         "plot": plan.plot.slug,
-        "eu_percent": None if plan.planning_eu is None else 100 * plan.planning_eu,
+        "eu_percent": plan.planning_eu_percent,
         "notes": " ".join(notes),
         "litres": plan.run_litres,
     }

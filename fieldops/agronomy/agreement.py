@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldops.agronomy.arrays import Floats
+from fieldops.agronomy.diagnosis_reference import CAN_ERROR
 from fieldops.agronomy.uniformity import LOW_QUARTER_DEVIATIONS, coefficient_of_variation, field_eu_percent
 
-# A can's volume is taken to be read to within this standard deviation, as a fraction.
-CAN_ERROR = 0.02
 FALSE_ALARMS = 0.05
 
 

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fieldops.agronomy.arrays import Floats
+from fieldops.agronomy.emitter import COMPENSATING_EXPONENT
 
 Mask = NDArray[np.bool_]
 # Lateral, emitter, flow in L/h or None for a blank can, pressure in kPa or None.
 Catch = tuple[int, int, float | None, float | None]
 
-COMPENSATING_EXPONENT = 0.2
 # Flow falls evenly along a lateral and friction goes with its 1.75th power (Blasius).
 FRICTION_CURVE = 2.75
 # Under these shares of its pressure an emitter leaves its curve: a diaphragm stops regulating,

@@ -6,11 +6,11 @@ from collections.abc import Collection
 from datetime import date, timedelta
 from functools import lru_cache
 
+from fieldops.agronomy.units import SECONDS_PER_DAY
 from fieldops.tables.cells import CLOCK, DATE, name_key
 from fieldops.tables.source import DATE_ORDERS
 from fieldops.tables.zones import fixed_offset
 
-SECONDS_PER_DAY = 86_400
 UNIX_EPOCH = date(1970, 1, 1)
 SPREADSHEET_EPOCH = date(1899, 12, 30)
 # As a spreadsheet counts days, 1954 to 2119.

@@ -8,8 +8,9 @@ from datetime import date, datetime, timedelta, timezone, tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
+from fieldops.agronomy.units import SECONDS_PER_DAY
 from fieldops.tables.cells import is_missing, quoted
-from fieldops.tables.dates import SECONDS_PER_DAY, parse_clock, parse_date, possible_readings, split_moment
+from fieldops.tables.dates import parse_clock, parse_date, possible_readings, split_moment
 from fieldops.tables.faults import Faults, listed_rows
 from fieldops.tables.source import Source
 from fieldops.tables.zones import is_local_name, stated_zone

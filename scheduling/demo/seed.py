@@ -7,6 +7,7 @@ from string import Template
 from django.db import transaction
 from django.utils import timezone
 
+from fieldops.farms.accounts import ADMINISTRATOR
 from fieldops.farms.farm_file.load import load_farm
 from fieldops.farms.farm_file.syntax import parse
 from fieldops.farms.models import Farm, Member, User
@@ -22,7 +23,6 @@ from sensors.store import store_readings
 from sensors.times import from_us
 
 USERS = {"manager": Role.MANAGER, "field": Role.FIELD_STAFF, "agronomist": Role.AGRONOMIST}
-ADMINISTRATOR = "admin"
 # Past this, its crops are harvested and there is little left to show.
 REMAKE_AFTER_DAYS = 20
 

@@ -134,6 +134,10 @@ class Plan(models.Model):
         return None if self.eu is None else max(self.eu, EU_FLOOR)
 
     @property
+    def planning_eu_percent(self) -> float | None:
+        return None if self.planning_eu is None else 100 * self.planning_eu
+
+    @property
     def litres_per_plant(self) -> float | None:
         return None if self.run_litres is None else self.run_litres / self.setup.plants
 

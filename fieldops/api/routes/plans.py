@@ -37,7 +37,7 @@ class PlanOut(Schema):
 
     @staticmethod
     def resolve_eu_percent(plan: Plan) -> float | None:
-        return None if plan.planning_eu is None else 100 * plan.planning_eu
+        return plan.planning_eu_percent
 
     @staticmethod
     def resolve_notes(plan: Plan) -> list[str]:

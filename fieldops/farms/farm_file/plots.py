@@ -46,9 +46,10 @@ class PlotReader:
         check_keys(entry, [*PLOT_KEYS, *LINKS, "laterals", "planting", "plantings"])
         plot = self.parts[Plot].get(entry["slug"]) or Plot(farm=self.farm)
         with collecting(self.changes.problems, where):
-            changed = fill(plot, _settled(entry), PLOT_KEYS)
+            settled = _settled(entry)
+            changed = fill(plot, settled, PLOT_KEYS)
             self.changes.keep(plot, self.link(plot, entry) | changed)
-            self.mention_kept(plot, _settled(entry), where)
+            self.mention_kept(plot, settled, where)
         if "laterals" in entry:
             with collecting(self.changes.problems, f"{where}, laterals"):
                 self.read_laterals(plot, entry["laterals"], where)

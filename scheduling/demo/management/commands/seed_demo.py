@@ -3,9 +3,10 @@ from typing import Any
 from django.conf import settings
 
 from fieldops.errors import InputError
+from fieldops.farms.accounts import ADMINISTRATOR
 from fieldops.farms.commands import UserCommand
 from fieldops.secrets import stored_secret
-from scheduling.demo.seed import ADMINISTRATOR, USERS, seed_demo
+from scheduling.demo.seed import USERS, seed_demo
 
 PASSWORD_LENGTH = 12
 
